@@ -1,0 +1,18 @@
+# conda env create -f environment.yml, then in the checkout: snakemake --cores all
+name: powertables
+channels:
+  - conda-forge
+  - bioconda
+  - nodefaults
+dependencies:
+  - python>=3.11
+  - jinja2>=3.1.6
+  - matplotlib>=3.9
+  - mpmath>=1.3
+  - numpy>=2.0
+  - openpyxl>=3.1
+  - pandas>=2.2.2
+  - pydantic>=2.9
+  - pyyaml>=6.0
+  - scipy>=1.15
+  - snakemake>=9.27,<10

@@ -1,0 +1,22 @@
+"""Power and sample-size tables. `solve` and `describe` are the whole public API."""
+
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from powertables._api import describe, solve
+
+__all__ = ["__version__", "describe", "solve"]
+__version__ = "1.0.0"
+
+
+def __getattr__(name: str) -> Any:
+    # The API needs pandas, which jobs and the command line should not wait for.
+    if name in ("solve", "describe"):
+        from powertables import _api
+
+        return getattr(_api, name)
+    raise AttributeError(f"module 'powertables' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,1 @@
+"""Distributions, root finding, enumeration and sampling on whole arrays."""

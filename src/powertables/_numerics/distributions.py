@@ -1,0 +1,156 @@
+"""Critical values and power for the normal, chi-square and F distributions.
+
+Given object arrays of mpmath numbers, the functions answer in kind, so each power formula
+is written once for both precisions. SciPy's submodules load on first use: a job that
+computes nothing does not pay for them.
+"""
+
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+import scipy
+
+from powertables._numerics.arrays import Array, is_precise, once_per_value
+from powertables._numerics.roots import increasing_root
+
+# Below this, 1 - cdf has lost too many digits and the upper tail is computed directly.
+_SMALL_POWER = 1e-4
+# Past this noncentrality the series for F stop converging.
+_HUGE_NCP = 1e7
+
+
+def precise() -> ModuleType:
+    from powertables._numerics import precise as module
+
+    return module
+
+
+def _plain(values: Any) -> Array:
+    return np.asarray(values, dtype=float)
+
+
+def normal_cdf(z: Array) -> Array:
+    if is_precise(z):
+        return np.asarray(precise().apply(precise().MP.ncdf, z))
+    return np.asarray(scipy.special.ndtr(z))
+
+
+def normal_critical(alpha: Any) -> Array:
+    """The z with upper tail alpha."""
+    z = -scipy.special.ndtri(_plain(alpha))
+    return np.asarray(precise().apply(precise().normal_critical, alpha, z) if is_precise(alpha) else z)
+
+
+def probit(power: Array) -> Array:
+    """Power on the normal scale, where it is nearly linear in the root of n."""
+    return np.asarray(scipy.special.ndtri(power))
+
+
+def arcsine(p: Array) -> Array:
+    if is_precise(p):
+        return np.asarray(precise().apply(lambda x: 2 * precise().MP.asin(x.sqrt()), p))
+    return np.asarray(2 * np.arcsin(np.sqrt(p)))
+
+
+def log_ratio_term(observed: Any, expected: Any) -> Array:
+    """observed ln(observed / expected) - observed + expected: half a cell's share of a deviance."""
+    if is_precise(observed, expected):
+        log = precise().MP.log
+        return np.asarray(precise().apply(lambda o, e: o * log(o / e) - o + e if o else e, observed, expected))
+    # log1p keeps the digits that the plain form cancels when the two are close.
+    gap = observed - expected
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        relative = np.maximum(gap / expected, -1 + 1e-16)
+        return np.maximum(np.where(observed > 0, observed * np.log1p(relative) - gap, expected), 0)
+
+
+def chi_square_critical(df: Any, alpha: Any) -> Array:
+    return once_per_value(scipy.special.chdtri, _plain(df), _plain(alpha))
+
+
+def chi_square_p_value(df: Any, statistic: Any) -> Array:
+    return np.asarray(scipy.special.chdtrc(df, statistic))
+
+
+def chi_square_power(df: Any, ncp: Any, alpha: Any) -> Array:
+    """P(noncentral chi-square > the central one's critical value)."""
+    critical = chi_square_critical(df, alpha)
+    if is_precise(ncp, alpha):
+        return np.asarray(precise().apply(precise().chi_square_power, df, ncp, alpha, critical))
+    return _chi_square_tail(*np.broadcast_arrays(df, ncp, alpha, critical))
+
+
+def _chi_square_tail(df: Array, ncp: Array, alpha: Array, critical: Array) -> Array:
+    # The statistic is at least (Z + sqrt(ncp))^2, so from here on power is 1 to the last bit.
+    ncp = np.minimum(ncp, (np.sqrt(critical) + 9) ** 2)
+    power = 1 - scipy.special.chndtr(critical, df, ncp)
+    null = ncp < 1e-200
+    redo = ~(power > _SMALL_POWER) & ~null
+    if redo.any():
+        power[redo] = scipy.stats.ncx2.sf(critical[redo], df[redo], ncp[redo])
+    return np.where(null, alpha, power)
+
+
+def chi_square_ncp(df: Any, alpha: Any, power: Any) -> Array:
+    """The noncentrality that gives this power; 0 if alpha already does."""
+    return once_per_value(_solve_ncp, df, alpha, power)
+
+
+def _solve_ncp(df: Array, alpha: Array, power: Array) -> Array:
+    critical, goal = chi_square_critical(df, alpha), probit(power)
+
+    def shortfall(root: Array, at: Array) -> Array:
+        return np.asarray(probit(_chi_square_tail(df[at], root**2, alpha[at], critical[at])) - goal[at])
+
+    guess = np.sqrt(np.maximum(critical - df + 1, 0.1)) + goal * df**0.125
+    root = increasing_root(shortfall, np.maximum(guess, 0.1), 1e-10, np.sqrt(critical) + 9)
+    return np.where(power <= alpha, 0.0, np.maximum(root, 0) ** 2)
+
+
+def f_critical(df1: Any, df2: Any, alpha: Any) -> Array:
+    df1, df2, alpha = np.broadcast_arrays(*(np.atleast_1d(_plain(x)) for x in (df1, df2, alpha)))
+    share = scipy.special.betainccinv(df1 / 2, df2 / 2, alpha)
+    rest = 1 - share
+    lossy = share > 0.9
+    if lossy.any():
+        rest[lossy] = scipy.special.betaincinv(df2[lossy] / 2, df1[lossy] / 2, alpha[lossy])
+    return np.asarray(df2 * share / (df1 * np.maximum(rest, 1e-280)))
+
+
+def f_p_value(df1: Any, df2: Any, statistic: Array) -> Array:
+    return np.asarray(scipy.special.fdtrc(df1, df2, statistic))
+
+
+def f_power(df1: Any, df2: Any, ncp: Any, alpha: Any) -> Array:
+    """P(noncentral F > the central one's critical value). With df1 = 1, two-sided t power."""
+    critical = f_critical(df1, df2, alpha)
+    if is_precise(ncp, alpha) and np.all(_plain(ncp) < 1e5):
+        return np.asarray(precise().apply(precise().f_power, df1, df2, ncp, alpha, critical))
+    df1, df2, ncp, alpha, critical = np.broadcast_arrays(*map(_plain, (df1, df2, ncp, alpha, critical)))
+    huge, null = ncp > _HUGE_NCP, ncp < 1e-200
+    power = 1 - scipy.special.ncfdtr(df1, df2, np.where(huge, 0, ncp), critical)
+    # ncfdtr is NaN in patches of the far tail, and ncf.sf is negative at a noncentrality of 0.
+    redo = ~(power > _SMALL_POWER) & ~null & ~huge
+    if redo.any():
+        power[redo] = scipy.stats.ncf.sf(critical[redo], df1[redo], df2[redo], ncp[redo])
+    if huge.any():
+        power[huge] = _f_power_for_huge_ncp(df1[huge], df2[huge], ncp[huge], critical[huge])
+    return np.where(null, alpha, power)
+
+
+def _f_power_for_huge_ncp(df1: Array, df2: Array, ncp: Array, critical: Array) -> Array:
+    """Integrate over the numerator, which is (Z + sqrt(ncp))^2 + df1 - 1 to a part in ncp."""
+    nodes, weights = np.polynomial.hermite_e.hermegauss(12)
+    miss = np.zeros(len(ncp))
+    for node, weight in zip(nodes, weights / weights.sum(), strict=True):
+        numerator = (node + np.sqrt(np.minimum(ncp, 1e290))) ** 2 + df1 - 1
+        miss += weight * scipy.special.chdtrc(df2, numerator / critical / df1 * df2)
+    return np.maximum(1 - miss, 0)
+
+
+def solve_linear(matrices: Array, right: Array) -> Array:
+    """Solve a stack of linear systems with one right-hand side."""
+    if is_precise(matrices):
+        return np.stack([precise().solve_linear(matrix, right) for matrix in matrices])
+    return np.asarray(np.linalg.solve(matrices, np.broadcast_to(right, (len(matrices), *right.shape))))

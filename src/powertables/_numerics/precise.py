@@ -1,0 +1,105 @@
+"""Distributions in 60 digits, to settle a power that is within rounding error of its target."""
+
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any
+
+import mpmath
+import numpy as np
+
+from powertables._numerics.arrays import Array
+
+MP = mpmath.mp.clone()
+MP.dps = 60
+_NEGLIGIBLE = MP.mpf(10) ** -45
+
+
+def numbers(values: Any) -> Array:
+    """The decimals that the floats were typed as: 0.8, and not the nearest binary fraction."""
+    plain = np.asarray(values)
+    if plain.dtype == object:
+        return plain
+    return apply(lambda value: MP.mpf(repr(float(value))), plain)
+
+
+def apply(function: Callable[..., Any], *arguments: Any) -> Array:
+    def on_numbers(*values: Any) -> Any:
+        return function(*(MP.mpf(value) for value in values))
+
+    return np.asarray(np.frompyfunc(on_numbers, len(arguments), 1)(*arguments), dtype=object)
+
+
+def _refine(upper_tail: Callable[[Any], Any], density: Callable[[Any], Any], alpha: Any, x: Any) -> Any:
+    # Newton's method doubles the 14 or so digits of the start with each step.
+    for _ in range(3):
+        x += (upper_tail(x) - alpha) / density(x)
+    return x
+
+
+def normal_critical(alpha: Any, start: Any) -> Any:
+    return _refine(lambda z: MP.ncdf(-z), MP.npdf, alpha, start)
+
+
+def _poisson_mixture(alpha: Any, ncp: Any, gain: Any, ratio: Callable[[int], Any]) -> Any:
+    """alpha + sum of gain_j P(J > j), for J Poisson with mean ncp / 2.
+
+    gain_j is what the central upper tail gains from j to j + 1 extra pairs of degrees of freedom.
+    """
+    half = ncp / 2
+    mass = MP.exp(-half)
+    beyond, power, j = 1 - mass, alpha, 0
+    while beyond > _NEGLIGIBLE and 1 - power > _NEGLIGIBLE:
+        power += gain * beyond
+        gain *= ratio(j)
+        j += 1
+        mass *= half / j
+        beyond -= mass
+    return power
+
+
+def _gamma_step(shape: Any, x: Any) -> Any:
+    return MP.exp(shape * MP.log(x) - x - MP.loggamma(shape + 1))
+
+
+def _gamma_upper_tail(shape: Any, x: Any) -> Any:
+    # Degrees of freedom are whole, so the tail is a finite sum; mpmath's general routine
+    # fails to converge for large ones.
+    tail, step = MP.mpf(0), _gamma_step(shape - 1, x)
+    while shape >= 1:
+        tail += step
+        shape -= 1
+        if shape < x and step < tail * _NEGLIGIBLE**2:
+            return tail
+        step *= shape / x
+    return tail + MP.erfc(MP.sqrt(x)) if shape else tail
+
+
+@lru_cache(maxsize=256)
+def _gamma_critical(shape: Any, alpha: Any, start: Any) -> Any:
+    return _refine(lambda x: _gamma_upper_tail(shape, x), lambda x: _gamma_step(shape - 1, x), alpha, start)
+
+
+def chi_square_power(df: Any, ncp: Any, alpha: Any, critical: Any) -> Any:
+    shape = df / 2
+    x = _gamma_critical(shape, alpha, critical / 2)
+    return _poisson_mixture(alpha, ncp, _gamma_step(shape, x), lambda j: x / (shape + j + 1))
+
+
+def f_power(df1: Any, df2: Any, ncp: Any, alpha: Any, critical: Any) -> Any:
+    a, b = df1 / 2, df2 / 2
+
+    def density(x: Any) -> Any:
+        return x ** (a - 1) * (1 - x) ** (b - 1) / MP.beta(a, b)
+
+    def upper_tail(x: Any) -> Any:
+        with MP.extradps(int(-MP.log10(alpha))):
+            return 1 - MP.betainc(a, b, 0, x, regularized=True)
+
+    x = _refine(upper_tail, density, alpha, df1 * critical / (df1 * critical + df2))
+    gain = density(x) * x * (1 - x) / a
+    return _poisson_mixture(alpha, ncp, gain, lambda j: x * (a + b + j) / (a + j + 1))
+
+
+def solve_linear(matrix: Array, right: Array) -> Array:
+    solution = MP.inverse(MP.matrix(matrix.tolist())) * MP.matrix(right.tolist())
+    return np.array(solution.tolist(), dtype=object)
