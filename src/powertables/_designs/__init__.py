@@ -1,0 +1,1 @@
+"""The statistical designs and the solver that they share."""

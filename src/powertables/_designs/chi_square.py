@@ -1,0 +1,178 @@
+"""Any chi-square test, from its degrees of freedom and effect size (Kim and Eom)."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from powertables import _limits
+from powertables._designs import count_methods
+from powertables._designs.cells import Cells, MissingError
+from powertables._designs.groups import Groups
+from powertables._designs.model import SMALL_COUNTS, ChiSquareModel, Design, Direction, Model, Remark
+from powertables._designs.parameters import LARGEST_EFFECT, SIMULATION, Parameter, proportion, statistic
+from powertables._designs.populations import check_sum
+from powertables._designs.simulation import RejectionCounter
+from powertables._errors import InputError
+from powertables._numerics import table_statistics
+from powertables._numerics.arrays import Array, total
+from powertables._numerics.distributions import chi_square_critical
+from powertables._numerics.sampling import multinomial_tables
+
+_EFFECTS = ("e", "w", "cramers_v", "counts")
+_SIZES = ("df", "k", "shape", "counts")
+
+SHAPE = Parameter("shape", "rows and columns of the table", "vector", "Shape", low=2, high=1000, whole=True)
+
+
+def shape_of(cells: Cells) -> tuple[int, int]:
+    if len(cells["shape"]) != 2:
+        raise InputError("expected two numbers, the rows and the columns, as in [3, 4].", key="shape")
+    return int(cells["shape"][0]), int(cells["shape"][1])
+
+
+class EffectSize(ChiSquareModel):
+    """ncp = N e, with e = w^2 = (min(I, J) - 1) V^2."""
+
+    def __init__(self, shape: tuple[int, int] | None = None, df: int | None = None, groups: Groups | None = None):
+        self.shape, self.fixed_df = shape, df or (shape and (shape[0] - 1) * (shape[1] - 1))
+        if groups:
+            self.groups, self.n_counts = groups, groups.n_counts()
+
+    def df(self, cells: Cells) -> Array:
+        if self.fixed_df:
+            return cells.filled(float(self.fixed_df))
+        return np.asarray(cells["df"] if "df" in cells else cells["k"] - 1)
+
+    def e(self, cells: Cells) -> Array:
+        if "cramers_v" in cells and self.shape:
+            return np.asarray(cells["cramers_v"] ** 2 * (min(self.shape) - 1))
+        return np.asarray(cells["e"] if "e" in cells else cells["w"] ** 2)
+
+    def ncp(self, cells: Cells, sizes: Array) -> Array:
+        return np.asarray(total(sizes) * self.e(cells))
+
+    def directions(self, cells: Cells, unknown: str) -> Sequence[Direction]:
+        return [Direction("w", np.sqrt(min(self.shape) - 1) if self.shape else LARGEST_EFFECT)]
+
+    def details(self, cells: Cells, sizes: Array) -> Mapping[str, Any]:
+        e = self.e(cells)
+        columns = {**super().details(cells, sizes), "effect_size": np.sqrt(e), "effect_size_type": "w"}
+        if not cells.given & {"e", "w", "cramers_v"}:
+            columns |= {"e": e, "w": np.sqrt(e)}
+            if self.shape:
+                columns["cramers_v"] = np.sqrt(e / (min(self.shape) - 1))
+        return columns
+
+    def notes(self, cells: Cells, sizes: Array) -> Iterable[Remark]:
+        # Without the margins only the mean expected count is known, and there are at least df + 1 cells.
+        categories = self.shape[0] * self.shape[1] if self.shape else self.df(cells) + 1
+        yield total(sizes) < 5 * categories, SMALL_COUNTS
+
+
+def _joint(cells: Cells) -> tuple[Array, Array]:
+    """The pilot table as joint proportions, and the product of its margins."""
+    counts = cells.numbers(cells["counts"])
+    rows, columns = total(counts.T), total(counts)
+    return counts / total(rows), np.outer(rows, columns) / total(rows) ** 2
+
+
+class PilotTable(EffectSize):
+    def e(self, cells: Cells) -> Array:
+        joint, null = _joint(cells)
+        e = total(((joint - null) ** 2 / null).ravel())
+        return cells.filled(e if e > 1e-30 else e * 0)
+
+    def notes(self, cells: Cells, sizes: Array) -> Iterable[Remark]:
+        yield sizes[0] * _joint(cells)[1].min() < 5 - 1e-9, SMALL_COUNTS
+
+
+class SimulatedPilotTable(RejectionCounter):
+    def __init__(self, shape: tuple[int, int], statistic: str) -> None:
+        self.shape, self.formula, self.labels = shape, PilotTable(shape), {"statistic": statistic}
+
+    @property
+    def numbers_per_replicate(self) -> int:
+        return self.shape[0] * self.shape[1]
+
+    def obstacles(self, cells: Cells) -> Iterable[Remark]:
+        return self.formula.obstacles(cells)
+
+    def populations_of(self, cells: Cells, sizes: Array, under_null: bool) -> Array:
+        return np.broadcast_to(_joint(cells)[under_null].reshape(1, -1, 1), (1, self.numbers_per_replicate, cells.size))
+
+    def rejections(self, rng: np.random.Generator, cell: Cells, sizes: list[int], p: Array, replicates: int) -> Array:
+        counts = multinomial_tables(rng, sizes, p, replicates).reshape(*self.shape, replicates)
+        critical = chi_square_critical((self.shape[0] - 1) * (self.shape[1] - 1), cell["alpha"])
+        return np.asarray(table_statistics.independence(counts, self.labels["statistic"]) > critical)
+
+    def details(self, cells: Cells, sizes: Array) -> Mapping[str, Any]:
+        return {"size": self.rejection_rates(cells, sizes, under_null=True), "size_at": "the product of the margins"}
+
+
+def _pilot_shape(counts: Sequence[Sequence[float]]) -> tuple[int, int]:
+    table = np.array(counts)
+    if min(table.shape) < 2:
+        raise InputError("a table needs at least two rows and two columns.", key="counts")
+    if (table != np.floor(table)).any():
+        check_sum(table.ravel().tolist(), "counts", "counts must be whole; as joint proportions these would")
+    for axis, name in ((1, "row"), (0, "column")):
+        if (empty := np.flatnonzero(table.sum(axis=axis) < 1e-100)).size:
+            raise InputError(f"{name} {empty[0] + 1} is empty. Remove it.", key="counts")
+    return table.shape[0], table.shape[1]
+
+
+def _left_out(cells: Cells) -> Sequence[str]:
+    if not cells.one_of(*_SIZES):
+        raise MissingError("the degrees of freedom are missing. Give df, k, shape or counts.", key="df")
+    return () if cells.one_of(*_EFFECTS) else ("w",)
+
+
+def _models(cells: Cells, unknown: str) -> Sequence[Model]:
+    if "counts" in cells:
+        size = _pilot_shape(cells["counts"])
+        return [PilotTable(size) if cells["method"] == "noncentral" else SimulatedPilotTable(size, cells["statistic"])]
+    if cells["method"] == "simulated":
+        key = "confirm" if "confirming" in cells else "method"
+        raise InputError("an effect size does not say which tables to simulate. Give counts instead.", key=key)
+    shape = shape_of(cells) if "shape" in cells else None
+    if "cramers_v" in cells and shape is None:
+        raise InputError(
+            "V needs the table's rows and columns. Give shape, as in [3, 4], and no df or k.", key="cramers_v"
+        )
+    model = EffectSize(shape)
+    if shape and unknown != "w" and (model.e(cells) > min(shape) - 1 + 1e-9).any():
+        raise InputError(
+            f"a {shape[0]} by {shape[1]} table cannot have e = w^2 above {min(shape) - 1}. Lower the effect.",
+            key=cells.one_of(*_EFFECTS),
+        )
+    return [model]
+
+
+CHI_SQUARE = Design(
+    title="chi-square test",
+    methods={name: count_methods.METHODS[name] for name in ("noncentral", "simulated")},
+    own_parameters=(
+        Parameter("df", "degrees of freedom", low=1, high=_limits.DEGREES_OF_FREEDOM, whole=True),
+        Parameter("k", "categories, for df = k - 1", low=2, high=_limits.DEGREES_OF_FREEDOM, whole=True),
+        SHAPE,
+        Parameter("e", "Kim and Eom's effect size, w squared", low=0, high=LARGEST_EFFECT),
+        Parameter("w", "Cohen's w", low=0, high=LARGEST_EFFECT),
+        proportion("cramers_v", "Cramér's V; needs shape", label="V"),
+        Parameter(
+            "counts",
+            "a pilot table, its file, or joint proportions",
+            "matrix",
+            "Counts",
+            low=0,
+            high=1e15,
+            from_file=True,
+        ),
+        statistic(),
+        *SIMULATION,
+    ),
+    left_out=_left_out,
+    models=_models,
+    example="w=0.3 df=2 power=0.8",
+    shows={"w": ("w", "e")},
+)

@@ -1,0 +1,228 @@
+"""Formula, exact and simulated power for tests on tables of counts."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from powertables import _limits
+from powertables._designs.cells import Cells
+from powertables._designs.groups import Groups
+from powertables._designs.model import SMALL_COUNTS, ChiSquareModel, Direction, Model, Remark
+from powertables._designs.populations import Populations
+from powertables._designs.question import SECONDS_PER_STEP
+from powertables._designs.simulation import RejectionCounter
+from powertables._errors import InputError
+from powertables._numerics import enumeration, fisher, table_statistics
+from powertables._numerics.arrays import Array, divide, total
+from powertables._numerics.binomial import typical_width
+from powertables._numerics.distributions import chi_square_critical
+from powertables._numerics.sampling import multinomial_tables
+
+METHODS = {
+    "noncentral": "noncentral chi-square with Pearson's noncentrality",
+    "liu": "noncentral chi-square as in the programs of Liu's thesis, which pool the groups without weights",
+    "exact": "exact enumeration",
+    "simulated": "simulation",
+}
+_LIU_OVERSTATES = (
+    "Method liu divides by the true counts, not the pooled ones; it overstates power, so its n is too small."
+)
+# What one evaluation costs besides its enumeration steps.
+_STEPS_TO_SET_UP = 4000
+
+
+class CountModel(Model):
+    def __init__(self, populations: Populations, groups: Groups) -> None:
+        self.populations, self.groups = populations, groups
+        self.n_counts = groups.n_counts() if populations.shape[0] > 1 else "everyone"
+
+    def obstacles(self, cells: Cells) -> Iterable[Remark]:
+        return self.populations.obstacles(cells)
+
+    def directions(self, cells: Cells, unknown: str) -> Sequence[Direction]:
+        return self.populations.directions(cells, unknown)
+
+    def details(self, cells: Cells, sizes: Array) -> Mapping[str, Any]:
+        if "scale" not in cells:
+            return {}
+        p = self.populations.true(cells)
+        return {"p_detectable": np.array([self.populations.describe(p[..., i]) for i in range(cells.size)], object)}
+
+    def small_counts(self, cells: Cells, sizes: Array) -> Remark:
+        expected = self.populations.null(cells, sizes).min(axis=1) * sizes
+        return expected.min(axis=0) < 5 - 1e-9, SMALL_COUNTS
+
+    def size_at(self, cells: Cells, sizes: Array) -> Array | str:
+        if self.populations.p0 is not None:
+            return "p0"
+        pooled = self.populations.null(cells, sizes)[:1]
+        texts = (self.populations.describe(pooled[..., i]) for i in range(cells.size))
+        return np.array([f"pooled p = {text.strip('[]')}" for text in texts], dtype=object)
+
+
+class Noncentral(CountModel, ChiSquareModel):
+    def __init__(self, populations: Populations, groups: Groups, as_liu: bool = False) -> None:
+        super().__init__(populations, groups)
+        self.as_liu = as_liu
+        self.divides_by_true = as_liu and not populations.binary
+
+    def df(self, cells: Cells) -> Array:
+        return cells.filled(float(self.populations.df))
+
+    def ncp(self, cells: Cells, sizes: Array) -> Array:
+        true = self.populations.true(cells)
+        null = self.populations.null(cells, sizes * 0 + 1 if self.as_liu else sizes)
+        parts = divide((true - null) ** 2, true if self.divides_by_true else null)
+        return total(total(parts.swapaxes(0, 1)) * sizes)
+
+    def details(self, cells: Cells, sizes: Array) -> Mapping[str, Any]:
+        ncp = self.ncp(cells, sizes)
+        effect = {"effect_size": np.sqrt(ncp / total(sizes)), "effect_size_type": "w"}
+        return {"df": self.df(cells), "ncp": ncp, **effect, **super().details(cells, sizes)}
+
+    def notes(self, cells: Cells, sizes: Array) -> Iterable[Remark]:
+        return (self.divides_by_true, _LIU_OVERSTATES), self.small_counts(cells, sizes)
+
+
+@lru_cache(maxsize=256)
+def _critical(df: int, alpha: float, alternative: str) -> float:
+    """A one-sided test of two proportions rejects in its own tail at twice the level."""
+    return float(chi_square_critical(df, alpha if alternative == "two-sided" else 2 * alpha)[0])
+
+
+class AppliedTest(CountModel):
+    """A real test, applied to every table or to simulated ones."""
+
+    def __init__(self, populations: Populations, groups: Groups, cells: Cells, statistic: str, formula: Model) -> None:
+        super().__init__(populations, groups)
+        self.statistic, self.formula = statistic, formula
+        self.labels = {"statistic": statistic}
+        self.alternative = cells.get("alternative", "two-sided")
+        if self.alternative != "two-sided":
+            self.largest_alpha = 0.5 - 1e-9
+            if "alpha" in cells and (cells["alpha"] >= 0.5).any():
+                raise InputError("a one-sided exact or simulated test needs an alpha below 0.5.", key="alpha")
+
+    def critical(self, alpha: float) -> float:
+        return _critical(self.populations.df, alpha, self.alternative)
+
+
+class Exact(AppliedTest):
+    curve = "sawtooth"
+
+    def power(self, cells: Cells, sizes: Array) -> Array:
+        return self._rejection_rates(cells, sizes, self.populations.true(cells))
+
+    def _rejection_rates(self, cells: Cells, sizes: Array, p: Array) -> Array:
+        null = None if self.populations.p0 is None else self.populations.null(cells, sizes)[..., 0].astype(float)
+        rates = [
+            self._rate([int(n) for n in sizes[:, i]], p[..., i], null, float(cells["alpha"][i]))
+            for i in range(cells.size)
+        ]
+        if cells.is_precise:
+            return cells.numbers(0.0) + np.array(rates, dtype=object)
+        # The neglected mass is below 1e-12, so later digits are noise.
+        return np.asarray(np.clip(np.round(rates, 13), 0, 1) + 0.0)
+
+    def _rate(self, sizes: list[int], p: Array, null: Array | None, alpha: float) -> Any:
+        successes = p[:, 0].tolist()
+        if self.statistic == "fisher":
+            return fisher.power(sizes[0], sizes[1], successes[0], successes[1], alpha, self.alternative)
+        critical = self.critical(alpha)
+        if null is None:
+            return enumeration.pooled_power(sizes, successes, critical, self.statistic, self.alternative)
+        if len(sizes) == 1:
+            return enumeration.multinomial_power(sizes[0], p[0].tolist(), null[0].tolist(), critical, self.statistic)
+        return enumeration.specified_power(sizes, successes, null[:, 0].tolist(), critical, self.statistic)
+
+    def details(self, cells: Cells, sizes: Array) -> Mapping[str, Any]:
+        size = self._rejection_rates(cells, sizes, self.populations.null(cells, sizes))
+        return {"size": size, "size_at": self.size_at(cells, sizes), **super().details(cells, sizes)}
+
+    def _steps(self, cells: Cells, sizes: Array) -> Array:
+        p = self.populations.likely(cells)
+        # The size is enumerated too, and its null may spread wider than the truth.
+        null = p.mean(axis=0, keepdims=True) if self.populations.p0 is None else self.populations.null(cells, sizes)
+        steps = np.zeros(cells.size)
+        for proportions in (p, np.broadcast_to(null, p.shape)):
+            widths = typical_width(sizes[:, None], proportions)
+            if self.statistic == "fisher":
+                steps = np.maximum(steps, widths[:, 0].max(axis=0) * widths[:, 0].min(axis=0) * 0.4)
+                continue
+            one_sample = len(widths) == 1
+            ordered = np.sort(widths[0] if one_sample else widths[:, 0], axis=0)
+            with np.errstate(over="ignore"):
+                outer = ordered[: -2 if one_sample else -1].prod(axis=0)
+            steps = np.maximum(steps, outer * (6 if self.statistic == "likelihood_ratio" else 1) + ordered[-1])
+        return steps
+
+    def seconds(self, cells: Cells, sizes: Array) -> Array:
+        return (self._steps(cells, sizes) + _STEPS_TO_SET_UP) * SECONDS_PER_STEP
+
+    def refusal(self, cells: Cells, sizes: Array) -> Remark:
+        refused = (self._steps(cells, sizes) > _limits.ENUMERATION_STEPS) | (total(sizes) > _limits.EXACT_SAMPLE_SIZE)
+        return refused, (
+            f"exact power is past its limits of {_limits.ENUMERATION_STEPS:.0e} enumeration steps and "
+            f"{_limits.EXACT_SAMPLE_SIZE:.0e} observations. Use method simulated."
+        )
+
+    def tooth(self, cells: Cells, n: Array) -> Array:
+        """A tooth ends when a rejection boundary moves by one count, which takes about n / sd."""
+        if self.groups.has_fixed:
+            return n
+        sizes = self.groups.whole(n)
+        null = self.populations.null(cells, sizes)
+        variances = (null * (1 - null) * sizes[:, None]).min(axis=(0, 1)) * min(len(sizes), 2)
+        return np.asarray(np.ceil(4 * n / np.maximum(np.sqrt(variances), 2)))
+
+
+class Simulated(AppliedTest, RejectionCounter):
+    curve = "noisy"
+
+    def populations_of(self, cells: Cells, sizes: Array, under_null: bool) -> Array:
+        return self.populations.null(cells, sizes) if under_null else self.populations.true(cells)
+
+    @property
+    def numbers_per_replicate(self) -> int:
+        return self.populations.shape[0] * self.populations.shape[1]
+
+    def rejections(self, rng: np.random.Generator, cell: Cells, sizes: list[int], p: Array, replicates: int) -> Array:
+        counts, alpha = multinomial_tables(rng, sizes, p, replicates), float(cell["alpha"][0])
+        if self.statistic == "fisher":
+            return fisher.rejects(counts[0, 0], counts[1, 0], sizes[0], sizes[1], alpha, self.alternative)
+        if self.populations.p0 is None:
+            value = table_statistics.independence(counts, self.statistic)
+        else:
+            column = np.array(sizes, dtype=float)[:, None]
+            expected = self.populations.null(cell, column) * column[:, None]
+            value = table_statistics.distance(counts, expected, self.statistic)
+        rejected = value > self.critical(alpha)
+        if self.alternative != "two-sided":
+            first_is_greater = counts[0, 0] * sizes[1] > counts[1, 0] * sizes[0]
+            rejected &= first_is_greater == (self.alternative == "greater")
+        return rejected
+
+    def details(self, cells: Cells, sizes: Array) -> Mapping[str, Any]:
+        size = self.rejection_rates(cells, sizes, under_null=True)
+        return {"size": size, "size_at": self.size_at(cells, sizes), **super().details(cells, sizes)}
+
+    def refusal(self, cells: Cells, sizes: Array) -> Remark:
+        if self.statistic == "fisher" and (large := total(sizes) > 2e7).any():
+            return (
+                large,
+                "Fisher's test is past its limit of 2e7 observations. Use statistic yates, which agrees with it there.",
+            )
+        return super().refusal(cells, sizes)
+
+
+def count_model(populations: Populations, groups: Groups, cells: Cells, formula: Model | None = None) -> Model:
+    method = cells["method"]
+    if method in ("noncentral", "liu"):
+        return Noncentral(populations, groups, as_liu=method == "liu")
+    # The corrected z test is Yates's test, so that is the one to confirm it with.
+    corrected = cells.get("confirming") == "z_corrected" and "statistic" not in cells.given
+    statistic = "yates" if corrected else cells["statistic"]
+    kind = Exact if method == "exact" else Simulated
+    return kind(populations, groups, cells, statistic, formula or Noncentral(populations, groups))
