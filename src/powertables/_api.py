@@ -1,0 +1,123 @@
+"""The public functions."""
+
+import os
+import warnings
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from powertables._designs.quantities import is_whole
+from powertables._errors import InputError
+from powertables._inputs.description import flat_description, probability
+from powertables._inputs.grid import Grid, blamed, build_grid
+from powertables._inputs.pilot import PilotOptions, pilot_from_matrix, pilot_from_sheet, read_counts, read_pilot
+from powertables._inputs.results import Column, compute_checked, tidy
+from powertables._inputs.sheet_numbers import Stored
+from powertables._inputs.sheets import Sheet
+from powertables._inputs.specs import Description
+from powertables._numerics.coded import Coded
+
+
+def solve(test: str, *, find: str | None = None, **parameters: Any) -> pd.DataFrame:
+    """Answer every combination of the parameters, for whichever of n, power and the effect is left out.
+
+    >>> solve("chi_square", e=[0.01, 0.09], df=2, power=0.8)["n"].tolist()
+    [964, 108]
+
+    The parameters are those of a config's `grid`: a list of values is an axis, and None counts as left
+    out. `find` may be "alpha" or "scale". There is one row for each cell, and for each term of an ANOVA.
+    A cell with no answer has the status "unattainable", the reason in `note`, and `pd.NA` for its results.
+
+    Raises ValueError for bad input.
+    """
+    axes = {name: value for name, value in (parameters | {"find": find}).items() if value is not None}
+    notices: list[str] = []
+    grid = build_grid(test, axes, read_counts=lambda path: read_counts(Path(path), notices))
+    for notice in notices:
+        warnings.warn(notice, stacklevel=2)
+    results = tidy(grid, compute_checked(grid))
+    return pd.DataFrame({name: _series(grid, name, column) for name, column in results.columns.items()}, copy=False)
+
+
+def _series(grid: Grid, name: str, column: Column) -> Any:
+    parameter = grid.parameters.get(name)
+    if isinstance(column, Coded):
+        if not parameter or parameter.kind != "number":
+            # Text that does not apply is empty, which the code for a missing value picks from the end.
+            return pd.Series([*column.levels, ""] if column.codes.min() < 0 else column.levels).array.take(column.codes)
+        column = column.numbers()
+    absent = np.isnan(column)
+    whole = is_whole(name, grid.parameters) and (name != "df" or (absent | (column == np.floor(column))).all())
+    if absent.any():
+        values = np.where(absent, 0, column)
+        return (
+            pd.arrays.IntegerArray(values.astype(np.int64), absent)
+            if whole
+            else pd.arrays.FloatingArray(values, absent)
+        )
+    # Two columns may be one array, which a caller's edit must not reach through.
+    return column.astype(np.int64 if whole else float)
+
+
+def describe(
+    data: Any,
+    *,
+    rows: str | None = None,
+    columns: str | None = None,
+    group: str | None = None,
+    outcome: str | None = None,
+    size: str | None = None,
+    weight: str | None = None,
+    family: str | None = None,
+    decimal: str | None = None,
+    alpha: float = 0.05,
+    power: float = 0.8,
+) -> dict[str, Any]:
+    """Tests, effect sizes and a replication's N for pilot data: a file's path, a matrix or a DataFrame.
+
+    >>> round(describe([[359, 133, 234], [257, 96, 253]])["cramers_v"], 3)
+    0.098
+
+    In raw data, `rows` and `columns` name two variables to cross; `group` and `outcome` name those of an
+    analogous ANOVA. An undefined measure is None, with its reason under its name followed by `_reason`.
+
+    Raises ValueError for bad input.
+    """
+    options = PilotOptions(rows, columns, group, outcome, size, weight, family, decimal)
+    if isinstance(data, str | os.PathLike):
+        pilot = read_pilot(Path(data), options)
+    elif isinstance(data, pd.DataFrame):
+        pilot = pilot_from_sheet(_sheet(data), options)
+    elif options != PilotOptions():
+        raise InputError(
+            "a matrix has no columns to name. Pass a file or a DataFrame, or drop the options.", key="data"
+        )
+    else:
+        with blamed("data"):
+            pilot = pilot_from_matrix(data)
+    return flat_description(Description(pilot, probability(alpha, "alpha"), probability(power, "power")))
+
+
+def _sheet(frame: pd.DataFrame) -> Sheet:
+    """A DataFrame as its CSV file would be read. An index that is not the default labels the rows."""
+    if frame.empty:
+        raise InputError("the DataFrame is empty.", key="data")
+
+    def text(value: Any) -> str:
+        return (
+            ""
+            if pd.isna(value)
+            else Stored(repr(value))
+            if isinstance(value, float) and np.isfinite(value)
+            else str(value).strip()
+        )
+
+    cells = [[text(name), *map(text, column.tolist())] for name, column in frame.items()]
+    is_table = all(dtype.kind in "iuf" for dtype in frame.dtypes) and (
+        frame.index.name or isinstance(frame.columns, pd.RangeIndex)
+    )
+    if is_table or frame.index.dtype.kind not in "iu":
+        cells.insert(0, ["", *map(str, frame.index)])
+    return Sheet(Path("DataFrame"), list(zip(*cells, strict=True)), list(range(1, len(frame) + 2)))

@@ -1,0 +1,1 @@
+"""Configs, users' files and the grids of cells that they describe."""

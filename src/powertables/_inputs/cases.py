@@ -1,0 +1,87 @@
+"""Parameter values from the cells of a sheet: a file of cases, or a reference file."""
+
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from powertables import _limits
+from powertables._designs.parameters import Parameter
+from powertables._designs.registry import MODULES, design_named
+from powertables._errors import InputError, shown, suggest
+from powertables._inputs.sheet_numbers import Numbers
+from powertables._inputs.sheets import Sheet, read_sheet
+from powertables._inputs.yaml_text import parse_yaml
+
+ABSENT = ("", "na", "n/a", "nan", "null", "#n/a", "#null!", ".", "-", "–", "—")
+
+
+def known_parameters(test: str | None, sheet: Sheet) -> dict[str, Parameter]:
+    """The parameters of the table's test, and of any test that the sheet names."""
+    named = {cell.lower() for row in sheet.rows for cell in row} & MODULES.keys()
+    tests = [*sorted(named), *([test] if test else [])]
+    parameters = {name: p for each in tests for name, p in design_named(each).parameters.items()}
+    return parameters | {name: Parameter(name, "", "text") for name in ("test", "find")}
+
+
+def parameter_for(key: str, cells: Mapping[str, str], known: Mapping[str, Parameter]) -> Parameter:
+    """As the row's own test has it: `p` is a vector for one test and a matrix for another."""
+    test = cells.get("test", "").lower()
+    return design_named(test).parameters.get(key, known[key]) if test in MODULES else known[key]
+
+
+def cell_value(parameter: Parameter, text: str, row: int, numbers: Numbers) -> Any:
+    """What a config would hold for this cell; None if it is empty."""
+    if parameter.kind in ("word", "text"):
+        return (text.lower() if parameter.name == "test" else text) or None
+    if text.lower() in ABSENT:
+        return None
+    if parameter.kind == "flag":
+        return text
+    if parameter.kind != "labels" and (value := numbers.read(text, row, parameter.whole)) is not None:
+        return str(value)
+    if parameter.kind == "number" or (parameter.from_file and not text.startswith("[")):
+        return text
+    if parameter.kind != "labels":
+        if ";" in text:
+            text = text.replace(",", ".").replace(";", ",")
+        elif re.search(r"\d,\d", text) and "." not in text and (numbers.style == "comma" or ", " in text):
+            if ", " not in text or numbers.style != "comma":
+                raise numbers.sheet.error(
+                    row,
+                    f"the commas in {shown(text)} could separate entries or mark decimals. Separate entries with ';'.",
+                )
+            text = re.sub(r"(?<=\d),(?=\d)", ".", text)
+    try:
+        return parse_yaml(text if text.startswith(("[", "{")) else f"[{text}]")
+    except InputError:
+        raise numbers.sheet.error(
+            row, f"cannot read {parameter.name} from {shown(text)}. Write a list as [0.3, 0.4]."
+        ) from None
+
+
+def check_columns(sheet: Sheet, keys: list[str], known: list[str]) -> None:
+    for key in keys:
+        if key and key not in known:
+            raise sheet.error(0, f"the column {shown(key)} is unknown. {suggest(key, known)}")
+    if not 1 < len(sheet.rows) <= _limits.LISTED_ROWS + 1:
+        raise sheet.error(
+            0, f"expected from 1 to {_limits.LISTED_ROWS:,} rows under this header, and found {len(sheet.rows) - 1:,}."
+        )
+    if not keys[0]:
+        if not all(row[0].isdigit() for row in sheet.rows[1:]):
+            raise sheet.error(0, "the first column has no heading. Name it, or remove it.")
+        sheet.notices.append(f"{sheet.path.name}: left out the first column (row numbers).")
+
+
+def read_cases(path: Path, test: str | None) -> tuple[list[dict[str, Any]], Sheet]:
+    sheet = read_sheet(path)
+    parameters = known_parameters(test, sheet)
+    keys = sheet.start_at_header(list(parameters))
+    check_columns(sheet, keys, list(parameters))
+    numbers = Numbers(sheet)
+    rows = [{key: text for key, text in zip(keys, row, strict=False) if key and text} for row in sheet.rows[1:]]
+    return [
+        {key: cell_value(parameter_for(key, row, parameters), row[key], index, numbers) for key in keys if key in row}
+        for index, row in enumerate(rows, 1)
+    ], sheet

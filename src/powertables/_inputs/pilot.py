@@ -1,0 +1,83 @@
+"""Pilot data from a file: a contingency table, raw rows, or each group's totals."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from powertables._designs.parameters import Parameter
+from powertables._errors import InputError, suggest
+from powertables._inputs import crosstabs, raw_rows
+from powertables._inputs.sheet_numbers import Numbers
+from powertables._inputs.sheets import Sheet, column_key, read_sheet
+from powertables._inputs.specs import Pilot
+from powertables._inputs.values import one_value
+
+FAMILIES = ("binary", "count")
+DECIMALS = ("point", "comma")
+
+
+@dataclass(frozen=True)
+class PilotOptions:
+    """Names of columns, and what the file cannot show itself."""
+
+    rows: str | None = None
+    columns: str | None = None
+    group: str | None = None
+    outcome: str | None = None
+    size: str | None = None
+    weight: str | None = None
+    family: str | None = None
+    decimal: str | None = None
+
+    def __post_init__(self) -> None:
+        for key, choices in (("family", FAMILIES), ("decimal", DECIMALS)):
+            if getattr(self, key) not in (None, *choices):
+                raise InputError(f"that is no choice. {suggest(getattr(self, key), choices)}", key=key)
+        if (self.rows is None) != (self.columns is None):
+            raise InputError("name both variables, as rows and columns.", key="rows" if self.rows else "columns")
+        if self.rows and self.compares_groups:
+            raise InputError(
+                "give rows and columns for a contingency table, or group and outcome, but not both.", key="rows"
+            )
+
+    @property
+    def compares_groups(self) -> bool:
+        return any((self.group, self.outcome, self.size, self.family))
+
+
+def read_pilot(path: Path, options: PilotOptions | None = None) -> Pilot:
+    return pilot_from_sheet(read_sheet(path), options or PilotOptions())
+
+
+def pilot_from_sheet(sheet: Sheet, options: PilotOptions) -> Pilot:
+    named = [name for name in (options.rows, options.columns, options.group, options.outcome, options.size) if name]
+    if named and any(column_key(name) in map(column_key, row) for row in sheet.rows[:200] for name in named):
+        sheet.start_at_header([column_key(name) for name in named])
+    else:
+        crosstabs.start_at_table(sheet)
+    numbers = Numbers(sheet, options.decimal)
+    if options.rows and options.columns:
+        return raw_rows.cross_classified(sheet, numbers, options.rows, options.columns, options.weight)
+    if totals := crosstabs.group_totals(sheet, numbers, options.group, options.size, options.outcome, options.family):
+        return totals
+    if options.compares_groups:
+        return raw_rows.by_group(sheet, numbers, options.group, options.outcome, options.weight, options.family)
+    if raw_rows.looks_raw(sheet):
+        return raw_rows.cross_classified(sheet, numbers, None, None, options.weight)
+    return crosstabs.contingency_table(sheet, numbers)
+
+
+def pilot_from_matrix(matrix: Any) -> Pilot:
+    rows = one_value(Parameter("counts", "", "matrix", low=0, high=1e15, whole=True), matrix)
+    if min(len(rows), len(rows[0])) < 2:
+        raise InputError("a table needs at least two rows and two columns.")
+    return Pilot.of_table([[int(count) for count in row] for row in rows])
+
+
+def read_counts(path: Path, notices: list[str]) -> tuple[tuple[int, ...], ...]:
+    """The matrix for the parameter `counts`."""
+    pilot = read_pilot(path)
+    notices += pilot.notices
+    if pilot.counts is None:
+        raise InputError(f"{path} holds totals of a count outcome, and no contingency table. Use the test count_anova.")
+    return pilot.counts

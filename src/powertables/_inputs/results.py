@@ -1,0 +1,174 @@
+"""Computing a range of a grid's cells, and the tidy results that come of it."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+
+from powertables import _limits
+from powertables._designs.answer import Answer
+from powertables._designs.quantities import FURTHER, LEADING
+from powertables._designs.question import estimated_seconds
+from powertables._designs.solver import solve
+from powertables._errors import InputError
+from powertables._inputs.grid import Grid, blamed, check_settings_apply
+from powertables._numerics.arrays import Array, distinct
+from powertables._numerics.coded import MISSING, Coded
+
+Column = Array | Coded
+
+
+@dataclass(frozen=True)
+class Results:
+    """One row per cell and term. Numbers are floats with NaN where absent, and text is coded."""
+
+    cell: Array
+    columns: Mapping[str, Column]
+
+    def __len__(self) -> int:
+        return len(self.cell)
+
+    def __getitem__(self, positions: Any) -> "Results":
+        return Results(self.cell[positions], {name: column[positions] for name, column in self.columns.items()})
+
+    def value(self, name: str, row: int) -> Any:
+        """One entry, or None."""
+        column = self.columns.get(name)
+        if isinstance(column, Coded):
+            return column.at(row)
+        return None if column is None or np.isnan(column[row]) else float(column[row])
+
+    def used(self, name: str) -> list[Any]:
+        """A column's distinct values."""
+        column = self.columns.get(name, np.empty(0))
+        return column.used() if isinstance(column, Coded) else np.unique(column[~np.isnan(column)]).tolist()
+
+    @classmethod
+    def joined(cls, parts: Sequence["Results"]) -> "Results":
+        if len(parts) == 1:
+            return parts[0]
+        columns: dict[str, Column] = {}
+        examples = {name: column for part in parts for name, column in part.columns.items()}
+        for name, example in examples.items():
+            pieces: list[Any] = [part.columns.get(name) for part in parts]
+            sized = list(zip(pieces, map(len, parts), strict=True))
+            if isinstance(example, Coded):
+                columns[name] = Coded.joined([Coded.constant(None, size) if p is None else p for p, size in sized])
+            else:
+                columns[name] = np.concatenate([np.full(size, np.nan) if p is None else p for p, size in sized])
+        return cls(np.concatenate([part.cell for part in parts]), columns)
+
+    def save(self, file: IO[bytes]) -> None:
+        levels = {name: column.levels for name, column in self.columns.items() if isinstance(column, Coded)}
+        arrays: dict[str, Any] = {
+            name: column.codes.astype(np.int32) if isinstance(column, Coded) else column
+            for name, column in self.columns.items()
+        }
+        np.savez(file, _cell=self.cell, _levels=np.frombuffer(json.dumps(levels).encode(), np.uint8), **arrays)
+
+    @classmethod
+    def load(cls, path: Path) -> "Results":
+        with np.load(path) as stored:
+            levels = json.loads(stored["_levels"].tobytes())
+            names = [name for name in stored.files if not name.startswith("_")]
+            columns = {name: Coded(levels[name], stored[name]) if name in levels else stored[name] for name in names}
+            return cls(stored["_cell"], columns)
+
+    @staticmethod
+    def stored_names(path: Path) -> list[str]:
+        with np.load(path) as stored:
+            return [name for name in stored.files if not name.startswith("_")]
+
+
+def _packed(numbers: Array, answer: Answer) -> Results:
+    columns: dict[str, Column] = {}
+    for name, column in answer.columns.items():
+        if isinstance(column, str):
+            columns[name] = Coded.constant(column, answer.size)
+        else:
+            columns[name] = Coded.of(column) if column.dtype == object else column
+    columns["status"] = Coded(["ok", "unattainable"], answer.unattainable.astype(np.intp))
+    firsts, codes = distinct(list(answer.notes.values()) or [np.broadcast_to(0, answer.size)])
+    notes = [" ".join(sorted(text for text, applies in answer.notes.items() if applies[first])) for first in firsts]
+    columns["note"] = Coded(notes, codes)
+    return Results(numbers, columns)
+
+
+def compute(grid: Grid, start: int = 0, stop: int | None = None) -> Results:
+    """The answers for a range of cells, in order, without their inputs."""
+    parts = [
+        _packed(numbers, answer) for numbers, question in grid.questions(start, stop) for answer in solve(question)
+    ]
+    results = Results.joined(parts)
+    in_order = (results.cell[1:] >= results.cell[:-1]).all()
+    return results if in_order else results[np.argsort(results.cell, kind="stable")]
+
+
+def compute_checked(grid: Grid) -> Results:
+    """All answers. Slow work starts only when every cell has passed its checks."""
+    survey(grid)
+    return compute(grid)
+
+
+@dataclass(frozen=True)
+class Survey:
+    """What can be told of a grid without computing it."""
+
+    seconds: Array
+    finds_n: Array
+    rows: int
+    # The results that answer the cells' questions, in the order to show them.
+    answers: tuple[str, ...]
+
+
+def survey(grid: Grid) -> Survey:
+    """Raise any error that the cells hold, and estimate their cost."""
+    seconds, finds_n = np.empty(grid.size, dtype=np.float32), np.empty(grid.size, dtype=bool)
+    rows, answers = 0, dict[str, None]()
+    for numbers, question in grid.questions():
+        with blamed(None, grid.case_of(int(numbers[0]))):
+            seconds[numbers] = estimated_seconds(question) + 5e-4 * len(question.models) / len(numbers)
+        finds_n[numbers] = question.unknown == "n"
+        if (rows := rows + len(numbers) * len(question.models)) > _limits.RESULT_ROWS:
+            raise InputError(f"the table passes the limit of {_limits.RESULT_ROWS:,} result rows. Split it.")
+        answers |= dict.fromkeys(question.design.shows.get(question.unknown, (question.unknown,)))
+        if question.unknown == "n":
+            by_curve = {"smooth": (), "sawtooth": ("n_stable",), "noisy": ("n_low", "n_high")}
+            answers |= dict.fromkeys(by_curve[question.models[0].curve] + ("n_enrol",) * ("dropout" in question.cells))
+        answers |= dict.fromkeys(("true_power",) if question.confirmers else ())
+    check_settings_apply(grid)
+    return Survey(seconds, finds_n, rows, tuple(answers))
+
+
+def column_order(grid: Grid, answered: Sequence[str]) -> list[str]:
+    """The inputs as given, then defaults and solved effects, then the results."""
+    inputs = [name for name in grid.names if name not in LEADING]
+    settings = [name for name in grid.parameters if name in answered and name not in LEADING and name not in FURTHER]
+    leading = [name for name in LEADING if name != "term" or name in answered]
+    further = [name for name in FURTHER if name in answered]
+    others = sorted(answered, key=lambda name: (len(name), name))
+    return list(dict.fromkeys([*inputs, *settings, *leading, *further, *others]))
+
+
+def tidy(grid: Grid, results: Results, order: Sequence[str] | None = None) -> Results:
+    """The answers beside their inputs. The input `power` is `target_power` here."""
+    inputs = grid.columns(results.cell)
+    inputs.pop("power", None)
+    columns: dict[str, Column] = {}
+    for name in order or column_order(grid, list(results.columns)):
+        answer, given = results.columns.get(name), inputs.get(name)
+        if given is None:
+            columns[name] = np.broadcast_to(np.nan, len(results)) if answer is None else answer
+        elif answer is None:
+            columns[name] = given
+        elif isinstance(answer, Coded):
+            both = Coded.joined([answer, given])
+            own, typed = np.split(both.codes, 2)
+            columns[name] = Coded(both.levels, np.where(own == MISSING, typed, own))
+        else:
+            absent = np.isnan(answer)
+            columns[name] = np.where(absent, given.numbers(), answer) if absent.any() else answer
+    return Results(results.cell, columns)
