@@ -1,0 +1,1 @@
+"""Comparison with published values and with stored outputs."""

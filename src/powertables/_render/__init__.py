@@ -1,0 +1,1 @@
+"""The table model and the formats that it is written in."""

@@ -1,0 +1,164 @@
+"""The note that says what a table's figures are, and the marks that qualify single cells."""
+
+import re
+from collections.abc import Sequence
+from itertools import count, product
+from string import ascii_lowercase
+
+from powertables._designs.quantities import FURTHER, LEADING
+from powertables._designs.registry import design_named
+from powertables._inputs.arrangement import input_columns
+from powertables._inputs.results import Results
+from powertables._inputs.specs import Layout
+from powertables._render.model import Note
+from powertables._render.wording import STATISTICS, Vocabulary, capitalised, listed, sidedness
+
+# These are worded in sentences of their own, or do not bear on the figures.
+NOT_LISTED = (
+    "test",
+    "find",
+    "method",
+    "alpha",
+    "alternative",
+    "statistic",
+    "reps",
+    "seed",
+    "confirm",
+    "labels",
+    "pairwise",
+    "term",
+)
+_MOST_LISTED_VALUES = 6
+_EXPLAINED = (
+    "n_stable",
+    "n_real",
+    "size",
+    "f_gpower",
+    "f_population",
+    "f_spss",
+    "partial_eta_squared",
+    "scale",
+    "n_enrol",
+)
+
+
+def sentences(note: str | None) -> list[str]:
+    return re.split(r"(?<=\.) (?=[A-Za-z])", note) if note else []
+
+
+class Footnotes:
+    """Hands out a letter for each distinct text."""
+
+    def __init__(self) -> None:
+        self.letters: dict[str, str] = {}
+        self._unused = ("".join(letters) for length in count(1) for letters in product(ascii_lowercase, repeat=length))
+
+    def mark(self, text: str) -> str:
+        if text not in self.letters:
+            self.letters[text] = next(self._unused)
+        return self.letters[text]
+
+    def notes(self) -> list[Note]:
+        return [Note(letter, text) for text, letter in self.letters.items()]
+
+
+def _entries(words: Vocabulary, layout: Layout, results: Results) -> list[str]:
+    found_n = any(results.value("target_power", row) and given is None for row, given in _given_n(words, results))
+    said = []
+    if len(layout.show) == 1 and layout.columns:
+        label = words.result_label(layout.show[0])
+        what = f"the smallest {label} that reaches the target power" if layout.show[0] == "n" and found_n else label
+        said.append(f"Entries are {what.lower() if what[1:2].islower() else what}.")
+    elif "n" in layout.show and found_n:
+        said.append(f"{words.result_label('n')} is the smallest size that reaches the target power.")
+    explained = [name for name in layout.show if name in _EXPLAINED and results.used(name)]
+    said += [f"{words.result_label(name)}: {(LEADING | FURTHER)[name].help}." for name in explained]
+    if "size" in layout.show and (nulls := results.used("size_at")):
+        pooled = [re.sub(r" = .*", "", null).replace("pooled", "the pooled") for null in nulls]
+        said.append(f"The size is taken at {listed(dict.fromkeys(pooled), 'or')}.")
+    if "effect_size" in layout.show and (kinds := results.used("effect_size_type")):
+        said.append(f"The effect size is {listed(kinds, 'or')}.")
+    return said
+
+
+def _given_n(words: Vocabulary, results: Results) -> list[tuple[int, object]]:
+    if "n" not in words.grid.parameters or ("sizes" in words.grid.axes and None not in words.grid.axes["sizes"][0]):
+        return []
+    column = input_columns(words.grid, results, ["n"])[0]
+    return [(row, column.at(row)) for row in range(len(results))]
+
+
+def _methods(words: Vocabulary, results: Results) -> list[str]:
+    described = {name: text for test in words.grid.tests for name, text in design_named(test).methods.items()}
+    methods = results.used("method")
+    if len(methods) == 1:
+        said = [f"Method: {described[methods[0]]}."]
+    else:
+        names = words.inputs("method", methods)
+        plain = {
+            method: described[method].startswith(names[method][:5].lower()) and method != "liu" for method in methods
+        }
+        said = ["Methods: " + "; ".join(f"{names[m]}, " * (not plain[m]) + described[m] for m in methods) + "."]
+    if statistics := results.used("statistic"):
+        said.append(f"The test applied uses {listed((STATISTICS[name] for name in statistics), 'or')}.")
+    if confirmed := results.used("true_method"):
+        ways = (
+            f"{how} with {STATISTICS[test]}" if test else how
+            for how, _, test in (way.partition(", ") for way in confirmed)
+        )
+        said.append(f"{words.result_label('true_power')}, at the formula's answer, is {listed(ways, 'or')}.")
+    if replicates := results.used("reps"):
+        counts = [
+            f"{count:,.0f}".replace(",", "\u00a0" if words.style.decimal_comma else ",") for count in replicates[:5]
+        ]
+        seeds = [f"{seed:.0f}" for seed in results.used("seed")[:5]]
+        said.append(f"Simulations use {listed(counts, 'or')} replicates and seed {listed(seeds, 'or')}.")
+    return said
+
+
+def general_note(words: Vocabulary, layout: Layout, results: Results) -> str:
+    """The test, sidedness, alpha, method and what n counts, then the inputs that the layout does not show."""
+    grid, placed = words.grid, (*layout.rows, *layout.columns)
+    designs = [design_named(test) for test in grid.tests]
+    sides = dict.fromkeys(sidedness(design, results.used("alternative")) for design in designs)
+    tests = f"{listed(design.title for design in designs)}, {listed(sides, 'or')}"
+    alphas = input_columns(grid, results, ["alpha"])[0].used()
+    if "alpha" in layout.show or not alphas or len(alphas) > _MOST_LISTED_VALUES:
+        level = "α as shown" if "alpha" in (*placed, *layout.show) else "α as in the tidy results"
+    else:
+        level = "α = " + listed(words.inputs("alpha", alphas).values(), "or")
+    said = [f"{capitalised(tests)}; {level}.", *_entries(words, layout, results)]
+    if len(designs) == 1:
+        said.append(f"{words.result_label('n')} counts {listed(results.used('n_counts'), 'or')}.")
+    else:
+        kinds = dict.fromkeys(
+            (results.value("test", row), results.value("n_counts", row)) for row in range(len(results))
+        )
+        said.append(
+            "n counts " + "; ".join(f"{counts} in the {design_named(test).title}" for test, counts in kinds) + "."
+        )
+    said += _methods(words, results)
+    fixed: dict[str, list[str]] = {"Throughout": [], "Where given": []}
+    means = results.used("cell_means")
+    for name in (
+        name for name in grid.names if name not in (*placed, *NOT_LISTED) and (name != "mu" or len(means) > 1)
+    ):
+        column = input_columns(grid, results, [name])[0]
+        if len(values := column.used()) == 1:
+            fixed["Where given" if (column.codes < 0).any() else "Throughout"].append(words.assignment(name, values[0]))
+    said += [f"{scope}, {listed(settings)}." for scope, settings in fixed.items() if settings]
+    if len(means) == 1 and ("mu" in grid.names or "pairwise" in grid.names):
+        said.append(
+            "Cell means: "
+            f"{means[0].replace('.', ',') if words.style.decimal_comma and 'labels' not in grid.names else means[0]}."
+        )
+    elif "mu" in grid.names:
+        said.append("Means are listed with the last factor varying fastest.")
+    return " ".join(said + [f"Assumed: {text}." for text in results.used("assumed")])
+
+
+def shared_cautions(results: Results, mark_cells: bool) -> Sequence[str]:
+    """The cautions that are stated once for the table, in place of a mark on each cell."""
+    notes = [sentences(note) for note in results.used("note")]
+    everywhere = [text for text in notes[0] if all(text in others for others in notes)]
+    return everywhere if mark_cells else list(dict.fromkeys(text for each in notes for text in each))

@@ -1,0 +1,117 @@
+"""One result in words: the answer, and a sentence for a methods section."""
+
+from collections.abc import Sequence
+
+from powertables._designs.registry import design_named
+from powertables._inputs.results import Results
+from powertables._render.notes import NOT_LISTED
+from powertables._render.wording import STATISTICS, Vocabulary, capitalised, listed, sidedness
+
+_STATED_ELSEWHERE = ("n", "power", "beta", "sizes", "allocation", "dropout", "label")
+_ALSO_SHOWN = ("n", "n_total", "power", "se", "size", "n_enrol_total", "p_detectable")
+
+
+def _figure(words: Vocabulary, results: Results, name: str, row: int) -> str:
+    value = results.value(name, row)
+    if not isinstance(value, float):
+        return value or "none"
+    target = results.value("target_power", row)
+    below = name in ("power", "true_power") and target and value < target - 1e-9 * (name == "power")
+    return words.result(name, value) + " (below the target)" * bool(below)
+
+
+def answer_lines(words: Vocabulary, results: Results, answers: Sequence[str]) -> list[str]:
+    if results.value("status", 0) != "ok":
+        return ["unattainable"]
+    names = [name for name in dict.fromkeys((*answers, *_ALSO_SHOWN)) if results.value(name, 0) is not None]
+    return [f"{name} = {_figure(words, results, name, 0)}" for name in names]
+
+
+def _sample(results: Results, row: int) -> str:
+    n, everyone, counts = (results.value(name, row) for name in ("n", "n_total", "n_counts"))
+    sizes: list[str] = []
+    while (size := results.value(f"n{len(sizes) + 1}", row)) is not None:
+        sizes.append(f"{size:,.0f}")
+    if sizes:
+        return f"groups of {listed(sizes)} ({everyone:,.0f} in total)"
+    if counts == "everyone":
+        return f"{n:,.0f} in total"
+    return f"{n:,.0f} {'per group' if counts == 'each group' else 'in ' + counts}" + (
+        f" ({everyone:,.0f} in total)" if everyone else ""
+    )
+
+
+def _method(words: Vocabulary, results: Results, row: int) -> str:
+    described = design_named(words.grid.tests[0]).methods[results.value("method", row)]
+    if statistic := results.value("statistic", row):
+        described += f" of {STATISTICS[statistic]}" if results.value("method", row) in ("exact", "simulated") else ""
+    if results.value("se", row) is not None:
+        described += f", {results.value('reps', row):,.0f} replicates, seed {results.value('seed', row):.0f}"
+    return described
+
+
+def methods_sentence(words: Vocabulary, results: Results, row: int) -> str:
+    grid, design = words.grid, design_named(words.grid.tests[0])
+    given = {name: column.at(0) for name, column in grid.columns(results.cell[row : row + 1]).items()}
+    stated = [
+        words.assignment(name, value)
+        for name, value in given.items()
+        if name not in (*NOT_LISTED, *_STATED_ELSEWHERE, "mu")
+    ]
+    if "mu" in given:
+        stated.append(f"cell means ({results.value('cell_means', row)})")
+    finds_alpha = given.get("find") == "alpha"
+    setting = [sidedness(design, [results.value("alternative", row)])]
+    setting += [] if finds_alpha else [words.assignment("alpha", results.value("alpha", row))]
+    term = f", term {results.value('term', row)}" if results.value("term", row) else ""
+    opening = f"For the {design.title}{term} ({', '.join(setting)})" + (f" with {listed(stated)}" if stated else "")
+    target = results.value("target_power", row)
+    goal = words.inputs("power", [target])[target] if target else ""
+    if results.value("status", row) != "ok":
+        return f"{opening}, a power of {goal} is unattainable. {results.value('note', row)}"
+    sample, power = _sample(results, row), _figure(words, results, design.reports or "power", row)
+    solved = [
+        name
+        for name in (*design.parameters, "scale")
+        if name not in given and _is_solved(words, results, name, row, finds_alpha)
+    ]
+    if not target:
+        outcome = f"a sample of {sample} gives a {words.result_label(design.reports or 'power').lower()} of {power}"
+    elif "n" not in given and None in given.get("sizes", [None]):
+        outcome = f"a power of {goal} requires {sample}; the achieved power is {power}"
+    else:
+        outcome = (
+            f"a sample of {sample} has a power of {power} at "
+            f"{listed(_solution(words, results, name, row) for name in solved)}"
+        )
+    said = [f"{opening}, {outcome}.", f"Method: {_method(words, results, row)}."]
+    if (stable := results.value("n_stable", row)) and stable != results.value("n", row):
+        said.append(
+            f"Power dips again, and stays at the target from n = {stable:,.0f} (checked to "
+            f"{results.value('n_checked', row):,.0f})."
+        )
+    if results.value("true_power", row) is not None:
+        said.append(
+            f"The true power ({results.value('true_method', row)}) is {_figure(words, results, 'true_power', row)}."
+        )
+    if enrolled := results.value("n_enrol_total", row):
+        said.append(f"With {100 * given['dropout']:g}% dropout, {enrolled:,.0f} must be enrolled in total.")
+    if assumed := results.value("assumed", row):
+        said.append(f"Assumed: {assumed}.")
+    return capitalised(" ".join(filter(None, (*said, results.value("note", row)))))
+
+
+def _is_solved(words: Vocabulary, results: Results, name: str, row: int, finds_alpha: bool) -> bool:
+    if finds_alpha or name == "alpha":
+        return finds_alpha and name == "alpha"
+    parameter = words.grid.parameters.get(name)
+    is_effect = not parameter or (parameter.is_array and name not in ("n", "power", "df"))
+    return is_effect and results.value(name, row) is not None
+
+
+def _solution(words: Vocabulary, results: Results, name: str, row: int) -> str:
+    sides = [f"{name}_{side}" for side in ("lower", "upper") if results.value(f"{name}_{side}", row) is not None] or [
+        name
+    ]
+    figures = " or ".join(_figure(words, results, side, row) for side in sides)
+    return f"{figures} times the pattern given" if name == "scale" else f"{words.input_label(name)} = {figures}"

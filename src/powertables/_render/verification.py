@@ -1,0 +1,111 @@
+"""The report on what was compared with what, as tables."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from powertables._render.model import Column, Entry, Row, Table
+
+
+@dataclass(frozen=True)
+class Discrepancy:
+    line: int
+    cell: str
+    quantity: str
+    printed: str
+    corrected: str
+    computed: str
+    note: str
+    fails: bool
+    simulated: bool
+
+    def __str__(self) -> str:
+        outcome = (
+            f"the reference has {self.corrected or self.printed}, computed {self.computed}"
+            if self.computed
+            else self.note
+        )
+        return f"line {self.line} ({'; '.join(filter(None, (self.cell, self.quantity)))}): {outcome}"
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """One table against its reference file."""
+
+    table: str
+    file_name: str
+    figures: int
+    discrepancies: tuple[Discrepancy, ...]
+
+    @property
+    def failures(self) -> list[Discrepancy]:
+        return [found for found in self.discrepancies if found.fails]
+
+
+@dataclass(frozen=True)
+class Verification:
+    comparisons: Sequence[Comparison]
+    unchecked: Sequence[str]
+
+    @property
+    def figures(self) -> int:
+        return sum(comparison.figures for comparison in self.comparisons)
+
+    @property
+    def failures(self) -> int:
+        return sum(len(comparison.failures) for comparison in self.comparisons)
+
+    @property
+    def errata(self) -> int:
+        return sum(len(comparison.discrepancies) for comparison in self.comparisons) - self.failures
+
+    @property
+    def summary(self) -> str:
+        if not self.comparisons:
+            return "No table has a reference, so no figure was checked."
+        agreeing = self.figures - self.errata - self.failures
+        return (
+            f"{'FAILED' if self.failures else 'Passed'}. Published figures checked: {self.figures:,}; "
+            f"agreeing: {agreeing:,}; known errata: {self.errata:,}; unexplained: {self.failures:,}."
+        )
+
+    def tables(self) -> list[Table]:
+        overview = [
+            (
+                c.table,
+                c.file_name,
+                c.figures,
+                c.figures - len(c.discrepancies),
+                len(c.discrepancies) - len(c.failures),
+                len(c.failures),
+            )
+            for c in self.comparisons
+        ]
+        tables = [
+            _table("What was compared", ("Table", "Reference", "Figures", "Agree", "Errata", "Unexplained"), overview)
+        ]
+        for heading, fails in (("Mismatches", True), ("Errata", False)):
+            rows = [
+                (
+                    c.table,
+                    d.line,
+                    d.cell,
+                    d.quantity,
+                    d.printed,
+                    d.corrected,
+                    d.computed + " (simulated)" * d.simulated,
+                    d.note,
+                )
+                for c in self.comparisons
+                for d in c.discrepancies
+                if d.fails == fails
+            ]
+            tables.append(
+                _table(heading, ("Table", "Line", "Cell", "Quantity", "Printed", "Corrected", "Computed", "Note"), rows)
+            )
+        return [table for table in tables if table.rows]
+
+
+def _table(heading: str, labels: Sequence[str], rows: Sequence[Sequence[str | int]]) -> Table:
+    columns = tuple(Column(label, label, (label,)) for label in labels)
+    entries = [tuple(Entry(str(value), is_number=isinstance(value, int)) for value in row) for row in rows]
+    return Table(columns[:1], columns[1:], tuple(Row(row[:1], row[1:]) for row in entries), heading)
