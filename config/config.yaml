@@ -1,0 +1,417 @@
+# yaml-language-server: $schema=../workflow/schemas/config.schema.json
+title: Power and sample-size tables
+
+tables:
+  # Kim and Eom, "Power and Sample Size for Contingency Tables"
+  kim_eom_1:
+    title: "Kim and Eom's Table 1: minimum N for the chi-square test, large e"
+    test: chi_square
+    grid:
+      alpha: 0.05
+      beta: &betas [0.30, 0.20, 0.10, 0.05]
+      e: {from: 0.1, to: 0.8, by: 0.1}
+      df: &dfs [{from: 1, to: 10}, 12, 16, 20, 24]
+    <<: &kim_eom_layout
+      rows: [beta, e]
+      columns: [df]
+      digits: {e: 2}
+      labels: {df: ν, n: N}
+      mark_notes: false
+      notes: ["ν is the degrees of freedom, and e = w² = (min(I, J) − 1) V² for a table of I rows and J columns."]
+    reference: reference/kim_eom_1.csv
+
+  kim_eom_2:
+    title: "Kim and Eom's Table 2: minimum N for the chi-square test, small e"
+    test: chi_square
+    grid: {alpha: 0.05, beta: *betas, e: {from: 0.01, to: 0.09, by: 0.01}, df: *dfs}
+    <<: *kim_eom_layout
+    reference: reference/kim_eom_2.csv
+
+  kim_eom_3:
+    title: "Kim and Eom's Table 3: party affiliation by gender in the 2018 General Social Survey"
+    describe: {counts: data/party_by_gender.csv}
+    reference: reference/kim_eom_3.csv
+
+  kim_eom_examples:
+    title: Kim and Eom's worked examples
+    test: chi_square
+    cases:
+      - {df: 1, e: 0.09, beta: 0.2}
+      - {df: 2, e: 0.01, beta: 0.2}
+      - {df: 2, e: 0.09, beta: 0.2}
+      - {df: 2, e: 0.25, beta: 0.2}
+      - {df: 2, e: 0.009686936937, n: 1332}
+    rows: [df, e, beta]
+    show: [n, power]
+    digits: {power: 7}
+    labels: {df: ν, n: N}
+    reference: reference/kim_eom_examples.csv
+
+  # Liu, "Power and Sample Size for some Chi-Square Goodness of Fit Tests"
+  liu_1:
+    title: "Liu's Table 1: power for two samples, by the noncentral chi-square and the z test"
+    test: two_proportions
+    grid:
+      n: [50, 75, 100, 150, 200, 300, 400]
+      p1: 0.25
+      p2: 0.35
+      method: [noncentral, z, simulated, exact]
+    rows: [n, p1, p2]
+    <<: &liu_layout {columns: [method], digits: {power: 5, true_power: 5}}
+    reference: reference/liu_1.csv
+
+  liu_2:
+    title: "Liu's Table 2: power for two binomial samples (Case I)"
+    test: two_proportions
+    cases:
+      - {sizes: [200, 200], p1: 0.30, p2: 0.40}
+      - {sizes: [500, 500], p1: 0.30, p2: 0.40}
+      - {sizes: [200, 200], p1: 0.35, p2: 0.45}
+      - {sizes: [300, 300], p1: 0.35, p2: 0.45}
+      - {sizes: [50, 45], p1: 0.75, p2: 0.50}
+    grid: {method: [liu, noncentral, simulated, exact]}
+    rows: [sizes, p1, p2]
+    <<: *liu_layout
+    reference: reference/liu_2.csv
+
+  liu_3:
+    title: "Liu's Table 3: power for three binomial samples (Case I)"
+    test: k_proportions
+    cases:
+      - {p: [0.30, 0.40, 0.35], n: 200}
+      - {p: [0.30, 0.40, 0.35], n: 500}
+      - {p: [0.25, 0.35, 0.50], n: 200}
+      - {p: [0.25, 0.35, 0.50], n: 300}
+    grid: &three_ways {method: [noncentral, simulated, exact]}
+    rows: [p, n]
+    <<: *liu_layout
+    reference: reference/liu_3.csv
+
+  liu_4:
+    title: "Liu's Table 4: power for two and three samples against a specified proportion (Case II)"
+    test: k_proportions
+    cases:
+      - {p: [0.30, 0.40], n: 200}
+      - {p: [0.30, 0.40], n: 500}
+      - {p: [0.35, 0.45], n: 200}
+      - {p: [0.35, 0.45], n: 300}
+      - {p: [0.30, 0.40, 0.40], n: 200}
+      - {p: [0.30, 0.40, 0.40], n: 500}
+      - {p: [0.35, 0.35, 0.50], n: 200}
+      - {p: [0.35, 0.35, 0.50], n: 300}
+    grid: {p0: 0.4, <<: *three_ways}
+    rows: [p, p0, n]
+    <<: *liu_layout
+    reference: reference/liu_4.csv
+
+  liu_5:
+    title: "Liu's Table 5: power for one multinomial sample against equal proportions (Case III)"
+    test: goodness_of_fit
+    cases:
+      - {p: &near [0.20, 0.25, 0.25, 0.30], n: 100}
+      - {p: *near, n: 150}
+      - {p: *near, n: 200}
+      - {p: &middling [0.15, 0.25, 0.25, 0.35], n: 200}
+      - {p: &far [0.10, 0.20, 0.30, 0.40], n: 100}
+    grid: *three_ways
+    rows: [p, n]
+    <<: *liu_layout
+    reference: reference/liu_5.csv
+
+  liu_6:
+    title: "Liu's Table 6: power for one multinomial sample against specified proportions (Case IV)"
+    test: goodness_of_fit
+    grid:
+      <<: [&case_iv {p: [0.1, 0.4, 0.4, 0.1], p0: [0.13, 0.37, 0.37, 0.13]}, *three_ways]
+      n: [150, 200, 300, 500]
+    <<: *liu_layout
+    notes: ["The thesis's prose swaps the null and the true proportions; its figures and programs use them as here."]
+    reference: reference/liu_6.csv
+
+  liu_7_8:
+    title: "Liu's Tables 7 and 8: power of the test of homogeneity (Case V)"
+    test: homogeneity
+    cases:
+      - p: &table_7 [[0.30, 0.25, 0.25, 0.20], [0.32, 0.27, 0.23, 0.18], [0.35, 0.30, 0.20, 0.15]]
+      - p: [[0.30, 0.25, 0.25, 0.20], [0.35, 0.30, 0.20, 0.15], [0.40, 0.35, 0.15, 0.10]]
+    grid: {n: 200, method: [liu, noncentral, simulated]}
+    rows: [p, n]
+    <<: *liu_layout
+    reference: reference/liu_7_8.csv
+
+  liu_9:
+    title: "Liu's Table 9: sample sizes for two proportions (Case I)"
+    test: two_proportions
+    cases:
+      - {p1: 0.75, p2: 0.50, power: 0.8}
+      - {p1: 0.50, p2: 0.60, power: 0.7}
+      - {p1: 0.50, p2: 0.60, power: 0.8}
+      - {p1: 0.50, p2: 0.60, power: 0.9}
+      - {p1: 0.20, p2: 0.30, power: 0.6}
+      - {p1: 0.20, p2: 0.30, power: 0.7}
+      - {p1: 0.45, p2: 0.55, power: 0.7}
+    grid: {method: [noncentral, arcsine, z, exact]}
+    rows: [p1, p2, power]
+    columns: [method]
+    notes: ["The thesis's column for the z test follows the arcsine formula."]
+    reference: reference/liu_9.csv
+
+  liu_10:
+    title: "Liu's Table 10: sample sizes for one multinomial sample (Case III)"
+    test: goodness_of_fit
+    cases:
+      - {p: *near, power: 0.7}
+      - {p: *near, power: 0.8}
+      - {p: *near, power: 0.9}
+      - {p: *middling, power: 0.6}
+      - {p: *middling, power: 0.7}
+      - {p: *middling, power: 0.8}
+      - {p: *middling, power: 0.9}
+      - {p: *far, power: 0.9}
+    grid: {confirm: true}
+    rows: [p, power]
+    digits: {true_power: 5}
+    reference: reference/liu_10.csv
+
+  liu_12:
+    title: "Liu's Tables 11 and 12: sample sizes for the test of homogeneity (Case V)"
+    test: homogeneity
+    grid: {p: *table_7, power: [0.3, 0.5, 0.6, 0.7, 0.8, 0.9], method: [liu, noncentral], confirm: true}
+    <<: *liu_layout
+    show: [n, power, true_power]
+    notes: ["The thesis heads its power as simulated, but the figures are the calculated power at that n."]
+    reference: reference/liu_12.csv
+
+  liu_examples:
+    title: Liu's worked examples
+    cases:
+      - {<<: &case_i {label: "I, two groups", test: two_proportions, p1: 0.45, p2: 0.25}, n: 120, method: z}
+      - {<<: *case_i, n: 120, method: noncentral}
+      - {<<: *case_i, n: 120, method: simulated}
+      - {<<: *case_i, n: 120, method: exact}
+      - {<<: *case_i, power: 0.9, method: z}
+      - {<<: *case_i, power: 0.9, method: noncentral}
+      - {label: "I, three groups", test: k_proportions, p: [0.28, 0.38, 0.35], power: 0.75}
+      - {label: II, test: k_proportions, p: [0.31, 0.39, 0.42], p0: 0.4, power: 0.65}
+      - {<<: [&fit {label: IV, test: goodness_of_fit}, *case_iv], power: 0.5}
+      - {<<: [*fit, *case_iv], power: 0.6}
+      - {<<: [*fit, *case_iv], power: 0.7}
+      - {<<: [*fit, *case_iv], power: 0.9}
+    rows: [label, power, method]
+    show: [n, power]
+    digits: {power: 5}
+    notes:
+      - >-
+        Case I, three groups: p = (0.28, 0.38, 0.35). Case II: p = (0.31, 0.39, 0.42) against p₀ = 0.40.
+        Case IV: p = (0.10, 0.40, 0.40, 0.10) against p₀ = (0.13, 0.37, 0.37, 0.13).
+    reference: reference/liu_examples.csv
+
+  # Dunlap, "An interactive FORTRAN IV program for calculating aspects of power with dichotomous data"
+  dunlap_power:
+    title: "Dunlap's first question: power for two proportions"
+    test: two_proportions
+    cases:
+      - {p1: 0.1, p2: 0.2}
+      - {p1: 0.1, p2: 0.3}
+      - {p1: 0.1, p2: 0.4}
+      - {p1: 0.3, p2: 0.4}
+      - {p1: 0.3, p2: 0.5}
+      - {p1: 0.3, p2: 0.6}
+      - {p1: 0.5, p2: 0.6}
+      - {p1: 0.5, p2: 0.7}
+      - {p1: 0.5, p2: 0.8}
+    grid: {n: &group_sizes [10, 20, 30, 50, 75, 100, 200, 300, 500]}
+    rows: [p1, p2]
+    columns: [n]
+
+  dunlap_sample_size:
+    title: "Dunlap's second question: n per group, by p₁ and p₂"
+    test: two_proportions
+    grid:
+      power: [0.8, 0.9]
+      p1: {from: 0.1, to: 0.9, by: 0.1}
+      p2: {from: 0.1, to: 0.9, by: 0.1}
+    rows: [power, p1]
+    columns: [p2]
+
+  dunlap_detectable:
+    title: "Dunlap's third question: the detectable p₂ on each side of p₁"
+    test: two_proportions
+    grid: {power: 0.8, n: *group_sizes, p1: [0.05, 0.1, 0.2, 0.3, 0.5]}
+    rows: [n]
+    columns: [p1]
+    labels: {p2_lower: Lower, p2_upper: Upper}
+    mark_notes: false
+
+  dunlap_accuracy:
+    title: "Dunlap's accuracy study: mean absolute error of three formulas against exact power"
+    test: formula_error
+    grid:
+      method: [z, noncentral, arcsine]
+      n: [10, 20, 30, 50, 75, 100, 200]
+      p_mean: [0.5, 0.6, 0.7, 0.8, 0.9]
+    rows: [method, n]
+    columns: [p_mean]
+    labels: {z: Fleiss}
+    notes:
+      - >-
+        Each entry averages over the pairs of proportions with that mean which differ by 0.02, 0.04 and so on. The
+        paper does not say which pairs it used, and prints no figures to compare with.
+
+  # Mai and Zhang, "Statistical Power Analysis for Comparing Means with Binary or Count Data Based on Analogous ANOVA"
+  mai_zhang:
+    title: Mai and Zhang's worked example
+    test: binary_anova
+    cases: [{n: 100}, {power: 0.8}]
+    grid: {k: 4, v: 0.15}
+    rows: [k, v, power]
+    show: [n, n_real, power]
+    digits: {n_real: 3, v: 2}
+    reference: reference/mai_zhang.csv
+
+  analogous_anova_n:
+    title: Total n for the analogous ANOVA of binary or count data
+    test: count_anova
+    grid:
+      power: [0.7, 0.8, 0.9, 0.95]
+      v: [0.05, 0.1, 0.15, 0.2, 0.3, 0.5]
+      k: [2, 3, 4, 5, 6, 8, 10]
+    rows: [power, v]
+    columns: [k]
+    notes: ["The figures hold for binary data too, where (k − 1) v² can be at most 2 ln 2 = 1.39. Small samples need checking by simulation."]
+
+  # The vignette "An Introduction to ANOVApower"
+  anovapower:
+    title: The ANOVApower vignette's examples with printed answers
+    test: anova
+    cases:
+      - {design: 2b, mu: [24, 26.2], sd: 6.4, n: 100}
+      - {design: 2b, mu: [26.2, 26.6], sd: 6.4, power: 0.9}
+      - {design: 3b, mu: [24, 26.2, 26.6], sd: 6.4, power: 0.9}
+      - {design: 2w, mu: [-0.25, 0.25], sd: 1, r: 0.5, n: 34}
+      - {design: 2w, mu: [-0.25, 0.25], sd: 1, r: 0.5, power: 0.8}
+      - {design: 2w, mu: [-0.25, 0.25], sd: 1, r: 0.7, power: 0.8}
+      - {design: 3w, mu: [-0.3061862, 0, 0.3061862], sd: 1, r: 0.8, n: 20}
+      - {design: 2w*2b, mu: [-0.25, 0.25, 0.25, -0.25], sd: 1, r: 0.5, n: 23, term: "a:b"}
+      - {design: 2w*2b, mu: [-0.25, 0.25, 0.25, -0.25], sd: 1, r: 0.7, n: 23, term: "a:b"}
+      - {design: 2w*2w, mu: [2, 1, 4, 2], sd: 5, correlations: [0.8, 0.5, 0.4, 0.4, 0.5, 0.8], n: 20}
+    rows: [design, mu, sd, r, power, term]
+    show: [n, power]
+    digits: {power: 5}
+    reference: reference/anovapower.csv
+
+  anovapower_voice:
+    title: The ANOVApower vignette's mixed design, by formula and by simulation
+    test: anova
+    grid:
+      <<: &voice
+        design: 2b*2w
+        labels: {voice: [human, robot], emotion: [cheerful, sad]}
+        mu: [1.03, 1.41, 0.98, 1.01]
+        sd: 1.03
+        r: 0.8
+        n: 40
+      pairwise: true
+      method: [noncentral, simulated]
+    columns: [method]
+    show: [power, effect_size, partial_eta_squared, mean_partial_eta_squared]
+    notes: ["The means and α are those of the vignette's code; its prose has 1.21 for 1.41, and α = 0.01."]
+
+  anovapower_between:
+    title: The ANOVApower vignette's factorial designs between subjects
+    test: anova
+    cases:
+      - {design: 2b*2b, mu: [1, 0, 0, 1], sd: 2, n: 40, term: "a:b"}
+      - {design: 2b*2b, mu: [1, 0, 0, 1], sd: 2, n: 80, term: "a:b"}
+      - {design: 2b*2b, mu: [1, 0, 0, 0], sd: 2, n: 160}
+      - {design: 2b*2b, mu: [2, 0, 0, 0], sd: 2, n: 40}
+      - {design: 2b*2b*2b, mu: [4, 0, 0, 0, 0, 0, 0, 0], sd: 2, n: 20, term: "a:b:c"}
+      - {design: 3b*3b, mu: [20, 20, 20, 20, 20, 20, 20, 20, 25], sd: 5, n: 20}
+    rows: [design, mu, sd, n, term]
+    show: [power, f_gpower, f_spss, partial_eta_squared]
+
+  # Textbook tables
+  anova_n:
+    title: n per group for one-way ANOVA, by Cohen's f and the number of groups
+    test: anova
+    grid:
+      power: [0.7, 0.8, 0.9, 0.95]
+      f: [0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5]
+      design: [2b, 3b, 4b, 5b, 6b, 8b, 10b]
+    rows: [power, f]
+    columns: [design]
+    labels: {design: Groups, 2b: "2", 3b: "3", 4b: "4", 5b: "5", 6b: "6", 8b: "8", 10b: "10"}
+
+  chi_square_by_alpha:
+    title: Minimum N for a chi-square test on k categories, at three levels of α
+    test: chi_square
+    grid:
+      alpha: [0.01, 0.05, 0.10]
+      power: [0.8, 0.9]
+      w: [0.1, 0.2, 0.3, 0.5]
+      k: [2, 3, 4, 5, 6, 8, 10, 12]
+    rows: [alpha, power, w]
+    columns: [k]
+    labels: {n: N}
+
+  two_proportions_by_alpha:
+    title: n per group for two proportions, one- and two-sided, at three levels of α
+    test: two_proportions
+    grid:
+      power: 0.8
+      p1: [0.1, 0.2, 0.3, 0.4]
+      p2: [0.5, 0.6, 0.7]
+      alternative: [two-sided, less]
+      alpha: [0.01, 0.05, 0.10]
+    rows: [p1, p2]
+    columns: [alternative, alpha]
+    labels: {two-sided: Two-sided, less: One-sided}
+
+  rare_events:
+    title: What the formulas ask for when events are rare, and the power that they really give
+    test: two_proportions
+    grid:
+      p1: [0.022, 0.05]
+      p2: 0.001
+      alternative: greater
+      power: 0.8
+      method: [arcsine, z, exact]
+      confirm: true
+    rows: [p1, method]
+    show: [n, n_stable, power, true_power]
+
+figures:
+  power_curves:
+    title: Power to tell a proportion of 0.30 from a larger one (z test, two-sided, α = 0.05)
+    kind: power_curve
+    test: two_proportions
+    grid: {p1: 0.3, p2: [0.45, 0.5, 0.6], power: 0.8}
+
+  sawtooth:
+    title: Exact power of Fisher's test for 0.6 against 0.4, over the corrected z formula (two-sided, α = 0.05)
+    kind: sawtooth
+    test: two_proportions
+    grid: {p1: 0.6, p2: 0.4, power: 0.8, method: exact, statistic: fisher}
+
+  kim_eom_figure_1:
+    title: "Kim and Eom's Figure 1: central and noncentral chi-square densities for N = 88 and e = 0.09"
+    kind: densities
+    test: chi_square
+    grid: {df: 1, e: 0.09, n: 88}
+
+  dunlap_figure_1:
+    title: "Dunlap's Figure 1: error of three formulas, by n and average proportion"
+    kind: accuracy
+    table: dunlap_accuracy
+    labels: {z: Fleiss}
+
+  voice_means:
+    title: Cell means of the ANOVApower vignette's mixed design
+    kind: means
+    table: anovapower_voice
+
+  voice_p_values:
+    title: Simulated p-values of the ANOVApower vignette's mixed design
+    kind: p_values
+    test: anova
+    grid: {<<: *voice, method: simulated}

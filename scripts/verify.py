@@ -1,0 +1,4 @@
+from powertables._pipeline.job import run
+from powertables._pipeline.publishing import verify
+
+run(verify)

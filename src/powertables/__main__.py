@@ -1,0 +1,5 @@
+import sys
+
+from powertables._cli.main import main
+
+sys.exit(main())

@@ -1,0 +1,164 @@
+"""The command solve: one question or a small grid, without a config and without Snakemake."""
+
+import json
+import re
+import sys
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+from powertables import _limits
+from powertables._cli.help_text import solve_help
+from powertables._designs.cells import MissingError
+from powertables._designs.model import Design
+from powertables._designs.quantities import is_whole
+from powertables._designs.question import TooManyUnknownsError
+from powertables._designs.registry import MODULES, design_named
+from powertables._errors import InputError, shown
+from powertables._inputs import values
+from powertables._inputs.grid import Grid, blamed, build_grid, parameter_named
+from powertables._inputs.results import Results, Survey, compute, survey, tidy
+from powertables._inputs.specs import Style
+from powertables._inputs.yaml_text import parse_yaml
+from powertables._render.sentence import answer_lines, methods_sentence
+from powertables._render.wording import Vocabulary
+
+_MOST_SENTENCES = 3
+
+
+def _typed(design: Design, name: str, text: str) -> Any:
+    """A value from the command line, where a list may go without its brackets."""
+    parameter, text = parameter_named(design, name), text.strip()
+    if not text.startswith(("[", "{")):
+        # 0,05 and 1,000 stay whole, to be refused as numbers with a comma.
+        is_list = "," in text and parameter.kind != "text" and not re.fullmatch(r"-?0,\d+|\d{1,3}(,\d{3})+", text)
+        if not is_list or parameter.from_file:
+            return text
+        text = f"[{text}]"
+    with blamed(name):
+        return parse_yaml(text)
+
+
+def _assignments(design: Design, words: list[str]) -> dict[str, Any]:
+    given = {}
+    for word in words:
+        name, equals, text = word.partition("=")
+        if not equals:
+            raise InputError(f"expected name=value and found {shown(word)}. Put a value that holds spaces in quotes.")
+        if name in given:
+            raise InputError("it is given twice. For several values, write a list: [1,2].", key=name)
+        given[name] = _typed(design, name, text)
+    return given
+
+
+def _read_counts(path: str) -> Any:
+    from powertables._inputs.pilot import read_counts
+
+    notices: list[str] = []
+    counts = read_counts(Path(path), notices)
+    print(*notices, sep="\n", end="\n" * bool(notices), file=sys.stderr)
+    return counts
+
+
+def _ask(prompt: str) -> str:
+    # The prompts go to standard error, so that the answer alone can be redirected.
+    print(prompt, end=": ", file=sys.stderr, flush=True)
+    if not (line := sys.stdin.readline()):
+        raise InputError("the input ended before the question was complete.")
+    return line.strip()
+
+
+def _ask_value(design: Design, name: str, optional: bool) -> Any:
+    parameter = design.parameters[name]
+    while True:
+        text = _ask(f"{name} ({parameter.help.split(';')[0]}{'; Enter to solve for it' * optional})")
+        if not text and optional:
+            return None
+        try:
+            raw = _typed(design, name, text)
+            values.axis(parameter, raw)
+        except InputError as error:
+            print(error.message, file=sys.stderr)
+        else:
+            return raw
+
+
+def _completed(test: str, given: dict[str, Any]) -> tuple[Grid, Survey]:
+    """On a terminal, ask for what is missing."""
+    design = design_named(test)
+    while True:
+        try:
+            grid = build_grid(test, given, read_counts=_read_counts)
+            return grid, survey(grid)
+        except MissingError as error:
+            if not sys.stdin.isatty():
+                raise
+            given[str(error.key)] = _ask_value(design, str(error.key), optional=False)
+        except TooManyUnknownsError as error:
+            if not sys.stdin.isatty():
+                raise
+            names = [name for name in error.names if name != given.get("find")]
+            may_skip = "find" not in given
+            for name in names:
+                if may_skip and name == names[-1]:
+                    break
+                if (raw := _ask_value(design, name, may_skip)) is None:
+                    may_skip = False
+                else:
+                    given[name] = raw
+
+
+def _record(grid: Grid, results: Results, row: int) -> dict[str, Any]:
+    record = {name: results.value(name, row) for name in results.columns}
+    return {
+        name: int(v) if isinstance(v, float) and v % 1 == 0 and is_whole(name, grid.parameters) else v
+        for name, v in record.items()
+    }
+
+
+def _as_table(grid: Grid, costs: Survey, results: Results) -> str:
+    from powertables._inputs.arrangement import arrange
+    from powertables._inputs.layout import choose_layout
+    from powertables._inputs.specs import TableSpec
+    from powertables._render.tables import grid_document
+    from powertables._render.text_formats import fill
+
+    achieved = ["n_total", "power"] if "n" in costs.answers else []
+    layout = choose_layout(
+        grid, costs, None, [], [*costs.answers, *(name for name in achieved if name not in costs.answers)]
+    )
+    spec = TableSpec("solve", "", grid, layout, Style(digits={"power": 4}))
+    return fill("table.txt", document=grid_document(spec, arrange(grid, layout, results), results, {}))
+
+
+def solve(arguments: Namespace) -> int:
+    words = list(arguments.words)
+    if arguments.help:
+        print(solve_help(words[0] if words else None))
+        return 0
+    if not words or "=" in words[0]:
+        if not sys.stdin.isatty():
+            raise InputError(f"the test is missing. Choose from: {', '.join(MODULES)}.")
+        words.insert(0, _ask(f"test ({', '.join(MODULES)})"))
+    grid, costs = _completed(words[0], _assignments(design_named(words[0]), words[1:]))
+    if costs.rows * len(costs.answers) > _limits.PRINTED_FIGURES:
+        raise InputError(
+            f"that is over {_limits.PRINTED_FIGURES:,} figures. Put the grid in a config, or use "
+            "powertables.solve in Python."
+        )
+    results, vocabulary = tidy(grid, compute(grid)), Vocabulary(grid, Style(digits=4))
+    rows = range(len(results))
+    if arguments.json:
+        records = [
+            _record(grid, results, row) | {"sentence": methods_sentence(vocabulary, results, row)} for row in rows
+        ]
+        print(json.dumps(records, indent=1, allow_nan=False))
+        return 0
+    print(
+        "\n".join(answer_lines(vocabulary, results, costs.answers)) + "\n"
+        if len(rows) == 1
+        else _as_table(grid, costs, results)
+    )
+    if len(rows) <= _MOST_SENTENCES:
+        print("\n\n".join(methods_sentence(vocabulary, results, row) for row in rows))
+    return 0

@@ -1,0 +1,43 @@
+"""The help of the command solve, from the designs' own declarations."""
+
+import shlex
+import textwrap
+
+from powertables._designs.parameters import COMMON, Parameter
+from powertables._designs.registry import MODULES, design_named
+from powertables._inputs.values import as_typed
+
+_USAGE = """usage: powertables solve TEST name=value ... [--json]
+
+Leave out one of n, power and the effect, and it is solved for; find=alpha solves for alpha.
+A list, as in power=[0.8,0.9], makes a grid. --json prints a list with an object for each result.
+'powertables solve TEST --help' describes one test."""
+
+
+def parameter_help(parameter: Parameter) -> str:
+    choices = f": {', '.join(parameter.choices)}" if parameter.choices else ""
+    return (
+        parameter.help
+        + choices
+        + (f" (default {as_typed(parameter.default)})" if parameter.default is not None else "")
+    )
+
+
+def example(test: str) -> str:
+    return shlex.join(["powertables", "solve", test, *design_named(test).example.split()])
+
+
+def _lines(parameters: list[Parameter]) -> list[str]:
+    return [
+        textwrap.fill(parameter_help(p), 100, initial_indent=f"  {p.name:<13}", subsequent_indent=" " * 15)
+        for p in parameters
+    ]
+
+
+def solve_help(test: str | None) -> str:
+    parts = [_USAGE] if test else [_USAGE, "\n".join(["The tests share:", *_lines(list(COMMON))])]
+    for name in [test] if test else MODULES:
+        design = design_named(name)
+        parameters = [p for p in design.parameters.values() if test or p not in COMMON]
+        parts.append("\n".join([f"{name}: {design.title}", *_lines(parameters), f"  Example: {example(name)}"]))
+    return "\n\n".join(parts)

@@ -1,0 +1,116 @@
+"""The arguments of each command. A command's own code is imported only when it runs."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from pathlib import Path
+
+from powertables import __version__
+from powertables._errors import InputError
+
+BAD_INPUT = 2
+_INTERRUPTED = 130
+_DESCRIBE_OPTIONS = {
+    "rows": "in raw data, the column whose values become rows",
+    "columns": "in raw data, the column whose values become columns",
+    "group": "for the analogous ANOVA, the column of groups",
+    "outcome": "for the analogous ANOVA, the column of outcomes or of their totals",
+    "size": "with group totals, the column of group sizes",
+    "weight": "in raw data, a column that says how often each row counts",
+    "family": "binary or count, where the data do not show it",
+    "decimal": "point or comma, where the file does not show it",
+}
+
+
+def _cores(text: str) -> str:
+    if text != "all" and not (text.isascii() and text.isdigit() and 0 < int(text[:9]) < 100_000):
+        raise argparse.ArgumentTypeError("expected a whole number from 1 up, or 'all'")
+    return text
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="powertables",
+        description="Power and sample-size tables from a short YAML grid.",
+        epilog="Exit status: 0 fine, 1 a mismatch or drift, 2 bad input or a run that could not finish.",
+    )
+    parser.add_argument("--version", action="version", version=f"powertables {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, module: str, help: str, add_help: bool = True) -> argparse.ArgumentParser:
+        added = commands.add_parser(
+            name, help=help, description=help.capitalize() + ".", add_help=add_help, allow_abbrev=False
+        )
+        added.set_defaults(module=f"powertables._cli.{module}")
+        return added
+
+    init = command("init", "tables", "write a starter config")
+    init.add_argument("folder", nargs="?", default=Path(), type=Path, metavar="DIR", help="where to write config.yaml")
+    run = command("run", "tables", "make a config's tables and check them against their references")
+    run.epilog = "Options after -- go to Snakemake, as in: -- --dry-run"
+    check = command("check", "tables", "recompute, and compare with the stored outputs and the references")
+    for each in (run, check):
+        each.add_argument(
+            "config", nargs="?", type=Path, metavar="CONFIG", help="the bundled published tables if left out"
+        )
+        each.add_argument("--out", required=True, type=Path, metavar="DIR", help="the output folder")
+        each.add_argument(
+            "--cores", default="all", type=_cores, metavar="N", help="how many jobs at once (default: all cores)"
+        )
+    check.add_argument("--junit", type=Path, metavar="FILE", help="write the result as JUnit XML")
+    check.add_argument("--markdown", type=Path, metavar="FILE", help="write the result as a Markdown summary")
+    solve = command("solve", "calculator", "answer one question, or a small grid", add_help=False)
+    solve.add_argument("words", nargs="*")
+    solve.add_argument("--json", action="store_true")
+    solve.add_argument("-h", "--help", action="store_true")
+    describe = command("describe", "pilot_data", "give the tests and effect sizes of pilot data")
+    describe.add_argument(
+        "file", type=Path, metavar="FILE", help="a contingency table, raw rows or group totals, as CSV, TSV or xlsx"
+    )
+    for name, help in _DESCRIBE_OPTIONS.items():
+        describe.add_argument(f"--{name}", metavar="WORD" if name in ("family", "decimal") else "NAME", help=help)
+    describe.add_argument(
+        "--alpha", default="0.05", help="the level for the observed power and the replication (default: 0.05)"
+    )
+    describe.add_argument("--power", default="0.8", help="the power that a replication should have (default: 0.8)")
+    describe.add_argument("--json", action="store_true", help="print one flat JSON object")
+    return parser
+
+
+def _parse(words: list[str]) -> argparse.Namespace:
+    passed_on: list[str] = []
+    if words[:1] == ["run"] and "--" in words:
+        words, passed_on = words[: words.index("--")], words[words.index("--") + 1 :]
+    if words[:1] == ["solve"]:
+        # argparse cannot take options in the middle of a list of words.
+        words = [words[0], *sorted(words[1:], key=lambda word: word.startswith("-"))]
+    return _parser().parse_args(words, argparse.Namespace(snakemake=passed_on))
+
+
+def main(words: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    arguments = _parse(list(sys.argv[1:] if words is None else words))
+    try:
+        status: int = getattr(import_module(arguments.module), arguments.command)(arguments)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        # The reader has gone, as after `| head`. Python would complain again when it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except (InputError, OSError) as error:
+        message = (
+            f"{error.filename or 'a file'}: {error.strerror}. Check the path, its permissions and the free space."
+            if isinstance(error, OSError)
+            else error
+        )
+        print(f"powertables: {message}", file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        print("\npowertables: stopped.", file=sys.stderr)
+        return _INTERRUPTED
+    return status

@@ -1,0 +1,30 @@
+"""The command describe."""
+
+import json
+import sys
+from argparse import Namespace
+from dataclasses import fields, replace
+
+from powertables._inputs.description import flat_description, measures_of, probability
+from powertables._inputs.pilot import PilotOptions, read_pilot
+from powertables._inputs.specs import Description, TableSpec
+from powertables._render.descriptions import description_document
+from powertables._render.text_formats import fill
+
+
+def describe(arguments: Namespace) -> int:
+    pilot = read_pilot(
+        arguments.file, PilotOptions(**{field.name: getattr(arguments, field.name) for field in fields(PilotOptions)})
+    )
+    description = Description(pilot, probability(arguments.alpha, "alpha"), probability(arguments.power, "power"))
+    for notice in pilot.notices:
+        print(notice, file=sys.stderr)
+    # The notices went to standard error, so the output is the same however the file was saved.
+    description = replace(description, pilot=replace(pilot, notices=()))
+    if arguments.json:
+        flat = flat_description(description)
+        print(json.dumps({name: value for name, value in flat.items() if name != "notes"}, allow_nan=False))
+    else:
+        document = description_document(TableSpec("pilot", "Pilot data", description), measures_of(description), {})
+        print(fill("table.txt", document=document), end="")
+    return 0

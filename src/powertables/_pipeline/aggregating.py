@@ -1,0 +1,39 @@
+"""The job that joins a table's blocks into its tidy results, one block in memory at a time."""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+import numpy as np
+
+from powertables._inputs.description import measures_of
+from powertables._inputs.grid import Grid
+from powertables._inputs.results import Results, column_order, tidy
+from powertables._numerics.association import Measure, Undefined
+from powertables._numerics.coded import Coded
+from powertables._pipeline.files import atomic, read_spec
+from powertables._render.tidy_csv import number_text, tidy_text
+
+
+def _measure_rows(measures: Mapping[str, Measure]) -> Results:
+    reasons = [value.reason if isinstance(value, Undefined) else None for value in measures.values()]
+    columns = {
+        "quantity": Coded.of(measures),
+        "value": Coded.of(None if isinstance(value, Undefined) else number_text(value) for value in measures.values()),
+        "status": Coded.of("undefined" if reason else "ok" for reason in reasons),
+        "note": Coded.of(reasons),
+    }
+    return Results(np.arange(len(measures)), columns)
+
+
+def aggregate(key: str, output: str) -> None:
+    content, blocks = read_spec(key)
+    rows: Iterable[Results]
+    if isinstance(content, Grid):
+        names = column_order(content, list({name for block in blocks for name in Results.stored_names(Path(block))}))
+        rows = (tidy(content, Results.load(Path(block)), names) for block in blocks)
+    else:
+        rows = [measures := _measure_rows(measures_of(content))]
+        names = list(measures.columns)
+    with atomic(Path(output)) as file:
+        for text in tidy_text(names, rows):
+            file.write(text.encode())

@@ -1,0 +1,146 @@
+"""The job that checks one table against its reference and writes it in each text format."""
+
+import io
+import pickle
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from powertables import _limits
+from powertables._checking import references
+from powertables._checking.references import Finding
+from powertables._inputs.arrangement import arrange
+from powertables._inputs.description import measures_of
+from powertables._inputs.grid import Grid
+from powertables._inputs.results import Results, tidy
+from powertables._inputs.specs import Description, ListedFigure, TableSpec
+from powertables._pipeline.files import read_spec, write_bundle
+from powertables._render.descriptions import description_document
+from powertables._render.model import Column, Document, Entry, Note, Row, Table
+from powertables._render.numbers import rounded
+from powertables._render.tables import Disagreement, Disagreements, grid_document
+from powertables._render.text_formats import render
+from powertables._render.verification import Comparison, Discrepancy
+
+TEXT_FORMATS = ("md", "tex", "csv")
+RENDERED = "_rendered.pickle"
+
+
+@dataclass(frozen=True)
+class Rendered:
+    """What later steps need to know of a table."""
+
+    name: str
+    title: str
+    formats: Sequence[str]
+    text_width: float
+    own_templates: Sequence[str]
+    document: Document | None
+    comparison: Comparison | None
+
+    @property
+    def message(self) -> str:
+        if self.document:
+            return ""
+        return (
+            f"{self.name} has over {_limits.PRINTED_FIGURES:,} figures, too many to print. Its results "
+            f"are in {self.name}.cells.csv."
+        )
+
+    @property
+    def files(self) -> list[str]:
+        printed = [kind for kind in TEXT_FORMATS if kind in self.formats and self.document]
+        return [f"{self.name}.{suffix}" for suffix in (*printed, "cells.csv")]
+
+
+def _disagreements(findings: Sequence[Finding]) -> Disagreements:
+    # A mismatch outranks an erratum on the same figure.
+    differing = sorted((f for f in findings if f.verdict in ("erratum", "mismatch")), key=lambda f: f.fails)
+    return {(f.row, f.quantity): Disagreement(f"{f.figure.printed:f}", not f.fails) for f in differing}
+
+
+def _discrepancy(finding: Finding) -> Discrepancy:
+    figure, value = finding.figure, finding.computed
+    places = max(0, *(-int(number.as_tuple().exponent) for number in (figure.printed, figure.corrected or Decimal(0))))
+    computed = (
+        ""
+        if value is None
+        else rounded(value, 0 if value.is_integer() and not places else places + 2 * (not finding.simulated))
+    )
+    corrected = "" if figure.corrected is None else f"{figure.corrected:f}"
+    note = "; ".join(filter(None, (finding.problem, figure.note)))
+    return Discrepancy(
+        figure.line,
+        finding.where,
+        finding.quantity,
+        f"{figure.printed:f}",
+        corrected,
+        computed,
+        note,
+        finding.fails,
+        finding.simulated,
+    )
+
+
+def _from_grid(spec: TableSpec, grid: Grid, blocks: Sequence[str]) -> tuple[Document | None, list[Finding]]:
+    reference, printable = spec.reference, spec.layout.printable
+    candidates = references.referenced_cells(grid, reference) if reference else []
+    wanted = np.array([cell for cells in candidates for cell in cells], dtype=int)
+    loaded = (Results.load(Path(block)) for block in (blocks if printable or reference else blocks[:1]))
+    results = tidy(
+        grid, Results.joined([block if printable else block[np.isin(block.cell, wanted)] for block in loaded])
+    )
+    findings = []
+    if reference and isinstance(reference.figures[0], ListedFigure):
+        findings = references.compare_listed(reference, candidates, results)
+    if not printable:
+        return None, findings
+    arrangement = arrange(grid, spec.layout, results)
+    if reference and not findings:
+        findings = references.compare_laid_out(reference, arrangement, spec.style.labels, results)
+    return grid_document(spec, arrangement, results, _disagreements(findings)), findings
+
+
+def _from_pilot(spec: TableSpec, description: Description) -> tuple[Document, list[Finding]]:
+    measures = measures_of(description)
+    findings = references.compare_measures(spec.reference, description.pilot.counts, measures) if spec.reference else []
+    return description_document(spec, measures, _disagreements(findings)), findings
+
+
+def render_table(key: str, output: str) -> None:
+    spec, blocks = read_spec(key)
+    style, comparison = spec.style, None
+    document, findings = (
+        _from_grid(spec, spec.content, blocks) if isinstance(spec.content, Grid) else _from_pilot(spec, spec.content)
+    )
+    if spec.reference:
+        discrepancies = tuple(_discrepancy(finding) for finding in findings if finding.verdict != "agrees")
+        comparison = Comparison(spec.name, spec.reference.file_name, len(findings), discrepancies)
+    rendered = Rendered(
+        spec.name, spec.title, style.formats, style.text_width, list(style.templates), document, comparison
+    )
+    texts = {
+        f"{spec.name}.{kind}": render(document, kind, style).encode()
+        for kind in TEXT_FORMATS
+        if document and kind in style.formats
+    }
+    write_bundle(Path(output), texts | {RENDERED: pickle.dumps(rendered)})
+
+
+def read_rendered(bundle: dict[str, bytes]) -> Rendered:
+    rendered: Rendered = _TableUnpickler(io.BytesIO(bundle[RENDERED])).load()
+    return rendered
+
+
+class _TableUnpickler(pickle.Unpickler):
+    """A work folder may come from someone else, so it can name our table classes and no other code."""
+
+    def find_class(self, module: str, name: str) -> Any:
+        for allowed in (Rendered, Comparison, Discrepancy, Document, Table, Column, Row, Entry, Note):
+            if (module, name) == (allowed.__module__, allowed.__name__):
+                return allowed
+        raise pickle.UnpicklingError(f"{module}.{name} is no part of a table")
