@@ -185,25 +185,22 @@ tables:
   liu_examples:
     title: Liu's worked examples
     cases:
-      - {<<: &case_i {label: "I, two groups", test: two_proportions, p1: 0.45, p2: 0.25}, n: 120, method: z}
+      - {<<: &case_i {label: Case I with two groups, test: two_proportions, p1: 0.45, p2: 0.25}, n: 120, method: z}
       - {<<: *case_i, n: 120, method: noncentral}
       - {<<: *case_i, n: 120, method: simulated}
       - {<<: *case_i, n: 120, method: exact}
       - {<<: *case_i, power: 0.9, method: z}
       - {<<: *case_i, power: 0.9, method: noncentral}
-      - {label: "I, three groups", test: k_proportions, p: [0.28, 0.38, 0.35], power: 0.75}
-      - {label: II, test: k_proportions, p: [0.31, 0.39, 0.42], p0: 0.4, power: 0.65}
-      - {<<: [&fit {label: IV, test: goodness_of_fit}, *case_iv], power: 0.5}
+      - {label: Case I with three groups, test: k_proportions, p: [0.28, 0.38, 0.35], power: 0.75}
+      - {label: Case II, test: k_proportions, p: [0.31, 0.39, 0.42], p0: 0.4, power: 0.65}
+      - {<<: [&fit {label: Case IV, test: goodness_of_fit}, *case_iv], power: 0.5}
       - {<<: [*fit, *case_iv], power: 0.6}
       - {<<: [*fit, *case_iv], power: 0.7}
       - {<<: [*fit, *case_iv], power: 0.9}
     rows: [label, power, method]
     show: [n, power]
     digits: {power: 5}
-    notes:
-      - >-
-        Case I, three groups: p = (0.28, 0.38, 0.35). Case II: p = (0.31, 0.39, 0.42) against p₀ = 0.40.
-        Case IV: p = (0.10, 0.40, 0.40, 0.10) against p₀ = (0.13, 0.37, 0.37, 0.13).
+    labels: {label: Example}
     reference: reference/liu_examples.csv
 
   # Dunlap, "An interactive FORTRAN IV program for calculating aspects of power with dichotomous data"

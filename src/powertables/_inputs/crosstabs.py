@@ -55,8 +55,7 @@ def start_at_table(sheet: Sheet) -> None:
             raise sheet.error(
                 index, f"this row has {len(sample[index])} cells and the others have {width}. Fill it in."
             )
-    sheet.leave_out(range(first), "above the header")
-    sheet.leave_out_footnotes()
+    sheet.start_at(first)
     if (
         len(sheet.rows) > 3
         and "" in sheet.rows[0][1:]

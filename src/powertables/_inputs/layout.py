@@ -69,8 +69,8 @@ def choose_layout(
 ) -> Layout:
     """Whatever varies and is not placed goes into the rows, so that no cell hides another."""
     _check_repeats(grid)
-    has_terms = "term" in grid.parameters
-    placeable = list(dict.fromkeys([*grid.names, "method", "alpha", *(["term"] if has_terms else [])]))
+    has_terms = survey.has_several_terms
+    placeable = list(dict.fromkeys([*grid.names, "method", "alpha", *({"term"} & grid.parameters.keys())]))
     placed: list[str] = []
     for key, names in (("rows", rows), ("columns", columns)):
         for name in names or ():

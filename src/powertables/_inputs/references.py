@@ -85,8 +85,7 @@ def _laid_out(reader: _Reader, stub: list[str], whole: bool) -> tuple[LaidOutFig
     first = next(
         i for i, row in enumerate(sheet.rows) if len(row) >= width - 1 and sum(map(bool, row)) >= min(width, 2)
     )
-    sheet.leave_out(range(first), "above the header")
-    sheet.leave_out_footnotes()
+    sheet.start_at(first)
     header, figures, labels = sheet.rows[0], [], [""] * len(stub)
     for index, row in enumerate(sheet.rows[1:], 1):
         if len(row) > len(header):

@@ -120,6 +120,7 @@ class Survey:
     seconds: Array
     finds_n: Array
     rows: int
+    has_several_terms: bool
     # The results that answer the cells' questions, in the order to show them.
     answers: tuple[str, ...]
 
@@ -127,20 +128,21 @@ class Survey:
 def survey(grid: Grid) -> Survey:
     """Raise any error that the cells hold, and estimate their cost."""
     seconds, finds_n = np.empty(grid.size, dtype=np.float32), np.empty(grid.size, dtype=bool)
-    rows, answers = 0, dict[str, None]()
+    rows, answers, terms = 0, dict[str, None](), set[str | None]()
     for numbers, question in grid.questions():
         with blamed(None, grid.case_of(int(numbers[0]))):
             seconds[numbers] = estimated_seconds(question) + 5e-4 * len(question.models) / len(numbers)
         finds_n[numbers] = question.unknown == "n"
         if (rows := rows + len(numbers) * len(question.models)) > _limits.RESULT_ROWS:
             raise InputError(f"the table passes the limit of {_limits.RESULT_ROWS:,} result rows. Split it.")
+        terms |= {model.labels.get("term") for model in question.models}
         answers |= dict.fromkeys(question.design.shows.get(question.unknown, (question.unknown,)))
         if question.unknown == "n":
             by_curve = {"smooth": (), "sawtooth": ("n_stable",), "noisy": ("n_low", "n_high")}
             answers |= dict.fromkeys(by_curve[question.models[0].curve] + ("n_enrol",) * ("dropout" in question.cells))
         answers |= dict.fromkeys(("true_power",) if question.confirmers else ())
     check_settings_apply(grid)
-    return Survey(seconds, finds_n, rows, tuple(answers))
+    return Survey(seconds, finds_n, rows, len(terms) > 1, tuple(answers))
 
 
 def column_order(grid: Grid, answered: Sequence[str]) -> list[str]:

@@ -53,7 +53,16 @@ class Sheet:
         self.rows = [row for index, row in enumerate(self.rows) if index not in gone]
         self.lines = [line for index, line in enumerate(self.lines) if index not in gone]
 
-    def leave_out_footnotes(self) -> None:
+    def start_at(self, header: int) -> None:
+        """Leave out what stands above the table and below it, and any empty columns to its left."""
+        self.leave_out(range(header), "above the header")
+        self._leave_out_footnotes()
+        if margin := next(
+            i for i in range(len(self.rows[0])) if any(row[i : i + 1] not in ((), ("",)) for row in self.rows)
+        ):
+            self.rows = [row[margin:] for row in self.rows]
+
+    def _leave_out_footnotes(self) -> None:
         """Lines of prose under a table of several columns."""
         count = len(self.rows)
         while count > 2 and len(self.rows[0]) > 1 and len(self.rows[count - 1]) == 1:
@@ -67,8 +76,7 @@ class Sheet:
         shares = [sum(column_key(cell) in known for cell in row) for row in self.rows[:_SAMPLE_ROWS]]
         if not any(shares):
             raise self.error(0, f"found no header. Name the columns on the first line, from: {', '.join(known)}.")
-        self.leave_out(range(shares.index(max(shares))), "above the header")
-        self.leave_out_footnotes()
+        self.start_at(shares.index(max(shares)))
         keys = [column_key(cell) for cell in self.rows[0]]
         for key, count in Counter(filter(None, keys)).items():
             if count > 1:
@@ -181,6 +189,4 @@ def read_sheet(path: Path) -> Sheet:
         raise InputError(f"{path}, {error.message}") from None
     if not rows:
         raise InputError(f"{path} is empty. Check that it is the right file.")
-    if margin := next(i for i in range(len(rows[0])) if any(len(row) > i and row[i] for row in rows)):
-        rows = [row[margin:] for row in rows]
     return Sheet(path, rows, lines, delimiter, notices)

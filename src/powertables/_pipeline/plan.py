@@ -127,3 +127,7 @@ class Plan:
         self._lock = lock_folder(self.out)
         for key, spec in self._specs.items():
             write(self.work / spec_path(key), pickle.dumps(spec))
+
+    def release(self) -> None:
+        if self._lock:
+            self._lock.close()

@@ -13,8 +13,8 @@ from markupsafe import Markup
 from powertables._render.latex_text import escaped, heading, width
 from powertables._render.model import Document, Entry, Span, Table
 
-# Twice the \tabcolsep that the template sets.
-_GAP = 8.0
+# The least space between columns, which is what fitting counts on, and the most.
+_GAP, _WIDEST_GAP = 6.0, 14.0
 _MARK_WIDTH = 4.5
 _WIDEST_HEADING = 62.0
 _STUB_SHARE, _TEXT_SHARE = 0.6, 0.36
@@ -35,6 +35,7 @@ class Panel:
     # Which of the table's columns, counting the label columns first.
     indices: Sequence[int]
     specification: Markup
+    tabcolsep: float
     header: Sequence[Markup]
     lines: Sequence[Line]
     is_long: bool
@@ -85,7 +86,10 @@ def _widths(table: Table, room: float) -> list[_Measured]:
                 for column in members:
                     column.width += math.ceil(short / len(members))
     stub, body = columns[: len(table.stub)], columns[len(table.stub) :]
-    allowed = max(room * _STUB_SHARE, room - _total(body))
+    beside_body = room - _total(body)
+    # Wrapping long labels a little is better than a second panel.
+    slack = sum(0.35 * column.width for column in stub if not column.numeric and column.width > _WIDEST_HEADING)
+    allowed = beside_body if _total(stub) - slack <= beside_body else max(room * _STUB_SHARE, beside_body)
     while _total(stub) > allowed and (widest := max(stub, key=lambda column: column.width)).width > 8:
         widest.width -= 1
     return columns
@@ -127,17 +131,15 @@ def _specification(column: _Measured) -> str:
         return f"w{{l}}{{{column.width:g}pt}}"
     # The padding centres the figures under their heading, and leaves room for marks.
     padding = math.floor(max((column.width - column.body) / 2, column.marks))
-    return f"w{{r}}{{{column.width - padding:g}pt}}" + (rf"<{{\kern{padding:g}pt}}" if padding else "")
+    return f"w{{r}}{{{column.width:g}pt}}" + (rf"<{{\kern{padding:g}pt}}" if padding else "")
 
 
 def _cell(entry: Entry, column: _Measured, hidden: bool) -> Markup:
     if hidden:
         return Markup()
     text = escaped(entry.text, column.width - column.marks if column.wraps else math.inf)
-    if entry.is_number and not column.wraps:
-        text = re.sub(r"^-", "$-$", text)
-        if missing := column.decimals - _decimals(entry.text):
-            text += rf"\phantom{{{'0' * missing if _decimals(entry.text) else '.' + '0' * (missing - 1)}}}"
+    if entry.is_number and not column.wraps and (missing := column.decimals - _decimals(entry.text)):
+        text += rf"\phantom{{{'0' * missing if _decimals(entry.text) else '.' + '0' * (missing - 1)}}}"
     if entry.marks:
         marks = rf"\textsuperscript{{{escaped(','.join(entry.marks))}}}"
         text += rf"\rlap{{{marks}}}" if column.numeric and not column.wraps else marks
@@ -159,33 +161,25 @@ def _header_line(spans: Sequence[Span], columns: Sequence[_Measured], is_last: b
     return Markup(" ".join([" & ".join(cells), r"\\", *rules]))
 
 
-def _panel(table: Table, indices: Sequence[int], every: Sequence[_Measured], extra_lines: float) -> Panel:
-    columns, lines, kept, height = [every[index] for index in indices], [], 0, extra_lines
-    grouped = any(entry.repeats for row in table.rows for entry in row.labels)
-    for number, row in enumerate(table.rows):
-        entries = [(row.labels + row.cells)[index] for index in indices]
+def _panel(table: Table, indices: Sequence[int], every: Sequence[_Measured], room: float, extra_lines: float) -> Panel:
+    columns, header = [every[index] for index in indices], table.header(indices)
+    rows = [list(zip(((row.labels + row.cells)[i] for i in indices), columns, strict=True)) for row in table.rows]
+    heights = [max([1, *(math.ceil(1.2 * width(e.text) / c.width) for e, c in row if c.wraps)]) for row in rows]
+    spaces = sum(row.starts_group for row in table.rows) / 2
+    is_long = sum(heights) + spaces + extra_lines + 2 * len(header) > _LINES_IN_ONE_PIECE
+    lines, kept = [], 0
+    for number, row in enumerate(rows):
         # A page breaks only above a row that shows all its labels; in a long group, they are shown again.
-        cells = [
-            _cell(entry, column, entry.repeats and kept > 0) for entry, column in zip(entries, columns, strict=True)
-        ]
-        tall = max(
-            (math.ceil(1.2 * width(e.text) / c.width) for e, c in zip(entries, columns, strict=True) if c.wraps),
-            default=1,
-        )
-        kept, height = kept + max(tall, 1), height + max(tall, 1) + row.starts_group / 2
-        following = table.rows[number + 1].labels if number + 1 < len(table.rows) else ()
-        if (
-            not grouped
-            or not following
-            or not following[0].repeats
-            or (kept >= _LINES_KEPT_TOGETHER and _group_goes_on(table, number))
-        ):
+        cells = [_cell(entry, column, entry.repeats and kept > 0) for entry, column in row]
+        kept += heights[number]
+        group_ends = number + 1 == len(rows) or not rows[number + 1][0][0].repeats
+        if group_ends or (is_long and kept >= _LINES_KEPT_TOGETHER and _group_goes_on(table, number)):
             kept = 0
-        lines.append(Line(cells, row.starts_group, kept == 0))
-    header = table.header(indices)
+        lines.append(Line(cells, table.rows[number].starts_group, kept == 0))
     header_lines = [_header_line(spans, columns, spans is header[-1]) for spans in header]
     specification = Markup("".join(map(_specification, columns)))
-    return Panel(table, indices, specification, header_lines, lines, height + 2 * len(header) > _LINES_IN_ONE_PIECE)
+    gap = min(_GAP + math.floor((room - _total(columns)) / len(columns)), _WIDEST_GAP)
+    return Panel(table, indices, specification, max(gap, 2) / 2, header_lines, lines, is_long)
 
 
 def _group_goes_on(table: Table, number: int) -> bool:
@@ -203,5 +197,5 @@ def panels(document: Document, room: float) -> list[Panel]:
             around = [document.title + document.caption] * (not found)
             if table is document.tables[-1] and indices is splits[-1]:
                 around += [note.text for note in document.notes]
-            found.append(_panel(table, indices, columns, sum(math.ceil(width(text) / room) for text in around)))
+            found.append(_panel(table, indices, columns, room, sum(math.ceil(width(text) / room) for text in around)))
     return found

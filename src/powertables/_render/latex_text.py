@@ -74,13 +74,14 @@ def width(text: str) -> float:
             else 1.05
         )
 
-    return FONT_SIZE * sum(map(ems, text))
+    return FONT_SIZE * sum(map(ems, re.sub(r"-(?=[.,]?[0-9])", "+", text)))
 
 
 def escaped(text: str, room: float = 200.0) -> str:
     """A word that is wider than `room` may break after any letter."""
     words = []
     for word in unicodedata.normalize("NFC", one_line(text)).split(" "):
+        word = re.sub(r"^(\(?)-(?=[.,]?[0-9])", r"\1−", word)
         joint = r"\allowbreak{}" if width(word) > room else ""
         words.append(re.sub(r"([-,'])(?=\1)", r"\1{}", joint.join(map(_character, word))))
     return " ".join(words)

@@ -26,7 +26,6 @@ NOT_LISTED = (
     "confirm",
     "labels",
     "pairwise",
-    "term",
 )
 _MOST_LISTED_VALUES = 6
 _EXPLAINED = (
@@ -68,7 +67,7 @@ def _entries(words: Vocabulary, layout: Layout, results: Results) -> list[str]:
     if len(layout.show) == 1 and layout.columns:
         label = words.result_label(layout.show[0])
         what = f"the smallest {label} that reaches the target power" if layout.show[0] == "n" and found_n else label
-        said.append(f"Entries are {what.lower() if what[1:2].islower() else what}.")
+        said.append(f"Entries are {what[0].lower() + what[1:] if what[1:2].islower() else what}.")
     elif "n" in layout.show and found_n:
         said.append(f"{words.result_label('n')} is the smallest size that reaches the target power.")
     explained = [name for name in layout.show if name in _EXPLAINED and results.used(name)]
@@ -137,24 +136,42 @@ def general_note(words: Vocabulary, layout: Layout, results: Results) -> str:
         said.append(
             "n counts " + "; ".join(f"{counts} in the {design_named(test).title}" for test, counts in kinds) + "."
         )
-    said += _methods(words, results)
-    fixed: dict[str, list[str]] = {"Throughout": [], "Where given": []}
-    means = results.used("cell_means")
-    for name in (
-        name for name in grid.names if name not in (*placed, *NOT_LISTED) and (name != "mu" or len(means) > 1)
-    ):
-        column = input_columns(grid, results, [name])[0]
-        if len(values := column.used()) == 1:
-            fixed["Where given" if (column.codes < 0).any() else "Throughout"].append(words.assignment(name, values[0]))
-    said += [f"{scope}, {listed(settings)}." for scope, settings in fixed.items() if settings]
-    if len(means) == 1 and ("mu" in grid.names or "pairwise" in grid.names):
-        said.append(
-            "Cell means: "
-            f"{means[0].replace('.', ',') if words.style.decimal_comma and 'labels' not in grid.names else means[0]}."
-        )
-    elif "mu" in grid.names:
-        said.append("Means are listed with the last factor varying fastest.")
+    said += [*_methods(words, results), *_unplaced_inputs(words, layout, results), *_cell_means(words, results)]
     return " ".join(said + [f"Assumed: {text}." for text in results.used("assumed")])
+
+
+def _unplaced_inputs(words: Vocabulary, layout: Layout, results: Results) -> list[str]:
+    """Inputs that label no row or column: the same everywhere, or known from a case's label."""
+    grid, placed = words.grid, (*layout.rows, *layout.columns)
+    echoed = ["mu"] * (len(results.used("cell_means")) == 1)
+    names = [name for name in grid.names if name not in (*placed, *NOT_LISTED, *echoed)]
+    cases = input_columns(grid, results, ["label"])[0] if "label" in placed else None
+    scopes: dict[str, list[str]] = {"Throughout": []}
+    hidden = []
+    for name, column in zip(names, input_columns(grid, results, names), strict=True):
+        values, everywhere = column.used(), not (column.codes < 0).any()
+        by_case = dict.fromkeys((cases.at(row), column.at(row)) for row in range(len(results))) if cases else {}
+        if by_case and len(by_case) == len(dict(by_case.keys())) and not (everywhere and len(values) == 1):
+            for case, value in by_case:
+                scopes.setdefault(f"For {case}", []).extend(
+                    [words.assignment(name, value)] if value is not None else []
+                )
+        elif len(values) == 1 and (everywhere or name not in layout.show):
+            scopes.setdefault("Throughout" if everywhere else "Where given", []).append(
+                words.assignment(name, values[0])
+            )
+        elif name not in layout.show:
+            hidden.append(name)
+    said = [f"{scope}, {listed(settings)}." for scope, settings in scopes.items() if settings]
+    return said + ([f"The tidy results give each case's {listed(hidden)}."] if hidden else [])
+
+
+def _cell_means(words: Vocabulary, results: Results) -> list[str]:
+    means, names = results.used("cell_means"), words.grid.names
+    if len(means) == 1 and ("mu" in names or "pairwise" in names):
+        text = re.sub(r"( = -?\d+)\.(?=\d)", r"\1,", means[0]) if words.style.decimal_comma else means[0]
+        return [f"Cell means: {text}."]
+    return ["Means are listed with the last factor varying fastest."] * ("mu" in names)
 
 
 def shared_cautions(results: Results, mark_cells: bool) -> Sequence[str]:

@@ -7,7 +7,7 @@ from powertables._inputs.results import Results
 from powertables._render.notes import NOT_LISTED
 from powertables._render.wording import STATISTICS, Vocabulary, capitalised, listed, sidedness
 
-_STATED_ELSEWHERE = ("n", "power", "beta", "sizes", "allocation", "dropout", "label")
+_STATED_ELSEWHERE = ("n", "power", "beta", "sizes", "allocation", "dropout", "label", "term")
 _ALSO_SHOWN = ("n", "n_total", "power", "se", "size", "n_enrol_total", "p_detectable")
 
 

@@ -192,7 +192,9 @@ class _Builder:
         everywhere = shared_cautions(self.results, True)
         unmarked = [text for text in self.shared if text not in self.footnotes.letters]
         general = [general_note(self.words, self.layout, self.results)]
-        general += [text if text in everywhere else f"In some cells: {text}" for text in unmarked]
+        general += [text for text in unmarked if text in everywhere]
+        if in_some := [text[0].lower() + text[1:].rstrip(".") for text in unmarked if text not in everywhere]:
+            general.append(f"In some cells, {'. In some, '.join(in_some)}.")
         notes = [
             " ".join(general),
             *(f"{mark}: {self.words.assignment(*what)}." for what, mark in self.legend.items()),

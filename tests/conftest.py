@@ -1,0 +1,127 @@
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import powertables
+
+ROOT = Path(__file__).parents[1]
+HOSTILE = ["[draft] 50% of R&D_costs #1 ~ \\input{x} α ≤ β", "a|b", "<script>", "=1+1"]
+SMALL_CONFIG = """\
+tables:
+  sizes:
+    test: chi_square
+    grid: {e: [0.01, 0.09], df: [1, 2], power: 0.8}
+    reference: sizes.csv
+  powers:
+    test: two_proportions
+    grid: {p1: 0.3, p2: 0.5, n: [50, 100], method: [z, simulated], reps: 20000}
+"""
+SMALL_REFERENCE = "e,df,quantity,printed\n0.01,2,n,964\n0.09,1,n,88\n"
+
+
+def one(test, **parameters):
+    """The only row of an answer."""
+    results = powertables.solve(test, **parameters)
+    assert len(results) == 1
+    return results.iloc[0]
+
+
+def execute(command, cwd=None, env=None, **options):
+    return subprocess.run(
+        list(map(str, command)),
+        cwd=cwd,
+        env=os.environ | (env or {}),
+        capture_output=True,
+        encoding="utf-8",
+        stdin=subprocess.DEVNULL,
+        timeout=900,
+        **options,
+    )
+
+
+def cli(*words, status=0, **options):
+    done = execute([sys.executable, "-m", "powertables", *words], **options)
+    assert done.returncode == status, done.stdout + done.stderr
+    assert "Traceback" not in done.stderr
+    return done
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir() if path.is_file()}
+
+
+def edit(path, old, new):
+    text = path.read_text(encoding="utf-8")
+    assert old in text
+    path.write_text(text.replace(old, new, 1), encoding="utf-8")
+
+
+def need(*programs):
+    """Skip where a program is absent, except in CI, which installs them all."""
+    missing = [program for program in programs if not shutil.which(program)]
+    if missing:
+        assert not os.environ.get("POWERTABLES_ALL_TOOLS"), f"{missing} should be installed"
+        pytest.skip(f"needs {', '.join(missing)}")
+
+
+def copy_checkout(target):
+    target.mkdir()
+    for name in ("src", "workflow", "scripts", "config"):
+        shutil.copytree(ROOT / name, target / name, ignore=shutil.ignore_patterns("__pycache__"))
+    for name in ("Snakefile", "environment.yml", "pyproject.toml", "README.md"):
+        shutil.copy(ROOT / name, target)
+    (target / "profiles").symlink_to("workflow/profiles")
+    return target
+
+
+@pytest.fixture(scope="session")
+def small_run(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("small")
+    (folder / "config.yaml").write_text(SMALL_CONFIG)
+    (folder / "sizes.csv").write_text(SMALL_REFERENCE)
+    cli("run", "config.yaml", "--out", "out", cwd=folder)
+    return folder
+
+
+@pytest.fixture
+def project(small_run, tmp_path):
+    """A finished run of a small config, to change at will, in a folder with an awkward name."""
+    return shutil.copytree(small_run, tmp_path / "my 'tables' {x} $HOME")
+
+
+@pytest.fixture
+def checkout(tmp_path):
+    return copy_checkout(tmp_path / "a checkout")
+
+
+@pytest.fixture
+def make(tmp_path, monkeypatch):
+    """Runs a config's jobs in this process, which is quicker than through Snakemake, and gives the folder."""
+    from powertables._pipeline import aggregating, computing, drawing, gathering, publishing, rendering
+    from powertables._pipeline.plan import Plan
+
+    def run(config, **files):
+        for name, text in {"config.yaml": config, **files}.items():
+            (tmp_path / name.replace("_dot_", ".")).write_text(text, encoding="utf-8")
+        plan = Plan(tmp_path / "config.yaml", tmp_path / "out")
+        plan.begin()
+        monkeypatch.chdir(plan.work)
+        for path in (Path(block) for blocks in plan.block_files.values() for block in blocks):
+            computing.compute_block(path.parent.name, *path.stem.split("-")[1:], path)
+        for job, paths in (
+            (aggregating.aggregate, plan.cell_files.values()),
+            (rendering.render_table, plan.table_files.values()),
+            (drawing.draw_figure, plan.figure_files),
+            (gathering.gather, [plan.shared_file]),
+        ):
+            for path in paths:
+                job(Path(path).stem, path)
+        publishing.publish(plan.key, plan.receipt, f"receipts/{plan.receipt}.published")
+        plan.release()
+        return plan.out
+
+    return run

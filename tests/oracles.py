@@ -1,0 +1,155 @@
+"""Slow, plain versions of what the library computes. They share no code with it."""
+
+import itertools
+import math
+from fractions import Fraction
+from functools import cache
+
+import mpmath as mp
+import numpy as np
+from scipy import stats
+
+
+@cache
+def chi_square_critical(df, alpha):
+    with mp.workdps(40):
+        return mp.findroot(
+            lambda x: mp.log(mp.gammainc(mp.mpf(df) / 2, x / 2, mp.inf, regularized=True) / mp.mpf(str(alpha))),
+            stats.chi2.isf(alpha, df),
+        )
+
+
+def chi_square_power(df, ncp, alpha):
+    """The Poisson mixture, term by term."""
+    with mp.workdps(40):
+        critical, half = chi_square_critical(df, alpha), mp.mpf(ncp) / 2
+        terms = range(max(0, int(half - 13 * mp.sqrt(half) - 20)), int(half + 13 * mp.sqrt(half) + 60))
+        return mp.fsum(
+            mp.exp(-half)
+            * half**j
+            / mp.factorial(j)
+            * mp.gammainc(mp.mpf(df) / 2 + j, critical / 2, mp.inf, regularized=True)
+            for j in terms
+        )
+
+
+def f_power(df1, df2, ncp, alpha):
+    with mp.workdps(40):
+        a, b, half = mp.mpf(df1) / 2, mp.mpf(df2) / 2, mp.mpf(ncp) / 2
+        start = stats.beta.ppf(alpha, df2 / 2, df1 / 2)
+        rest = mp.findroot(
+            lambda y: mp.betainc(b, a, 0, y, regularized=True) - mp.mpf(str(alpha)), (start, start * (1 - 1e-9))
+        )
+        terms = range(max(0, int(half - 12 * mp.sqrt(half) - 20)), int(half + 12 * mp.sqrt(half) + 60))
+        return mp.fsum(
+            mp.exp(-half) * half**j / mp.factorial(j) * mp.betainc(b, a + j, 0, rest, regularized=True) for j in terms
+        )
+
+
+def _distance(observed, expected, statistic):
+    if statistic == "likelihood_ratio":
+        return 2 * sum(o * math.log(o / e) for o, e in zip(observed, expected, strict=True) if o)
+    less = 0.5 if statistic == "yates" else 0
+    return sum(max(abs(o - e) - less, 0) ** 2 / e for o, e in zip(observed, expected, strict=True))
+
+
+@cache
+def _fisher_rejects(x1, x2, n1, n2, alpha, alternative):
+    """In whole numbers, so that ties are exact."""
+    total = x1 + x2
+    ways = {x: math.comb(n1, x) * math.comb(n2, total - x) for x in range(max(0, total - n2), min(n1, total) + 1)}
+    counts = {"less": lambda x: x <= x1, "greater": lambda x: x >= x1, "two-sided": lambda x: ways[x] <= ways[x1]}[
+        alternative
+    ]
+    return Fraction(sum(count for x, count in ways.items() if counts(x)), sum(ways.values())) <= Fraction(str(alpha))
+
+
+def binomial_groups_power(sizes, p, alpha=0.05, statistic="pearson", alternative="two-sided", p0=None):
+    """Visits every table."""
+    critical = stats.chi2.isf(alpha * (1 if alternative == "two-sided" else 2), len(sizes) - (p0 is None))
+    masses = [stats.binom.pmf(range(n + 1), n, x) for n, x in zip(sizes, p, strict=True)]
+    power = 0.0
+    for counts in itertools.product(*(range(n + 1) for n in sizes)):
+        null = p0 or [sum(counts) / sum(sizes)] * len(sizes)
+        if null[0] in (0, 1):
+            continue
+        if statistic == "fisher":
+            rejects = _fisher_rejects(*counts, *sizes, alpha, alternative)
+        else:
+            observed = [*counts, *(n - x for n, x in zip(sizes, counts, strict=True))]
+            expected = [n * x for n, x in zip(sizes, null, strict=True)] + [
+                n * (1 - x) for n, x in zip(sizes, null, strict=True)
+            ]
+            rejects = _distance(observed, expected, statistic) > critical
+            if alternative != "two-sided":
+                rejects &= (counts[0] * sizes[1] > counts[1] * sizes[0]) == (alternative == "greater")
+        power += rejects * math.prod(mass[x] for mass, x in zip(masses, counts, strict=True))
+    return power
+
+
+def compositions(n, parts):
+    for cuts in itertools.combinations(range(n + parts - 1), parts - 1):
+        yield [b - a - 1 for a, b in itertools.pairwise((-1, *cuts, n + parts - 1))]
+
+
+def multinomial_mass(counts, p):
+    return math.factorial(sum(counts)) * math.prod(x**k / math.factorial(k) for k, x in zip(counts, p, strict=True))
+
+
+def multinomial_power(n, p, p0, alpha=0.05, statistic="pearson"):
+    critical, expected = stats.chi2.isf(alpha, len(p) - 1), [n * x for x in p0]
+    return sum(
+        multinomial_mass(counts, p)
+        for counts in compositions(n, len(p))
+        if _distance(counts, expected, statistic) > critical
+    )
+
+
+def table_rejects(table, statistic, alpha=0.05):
+    table = np.array(table)
+    if not (table.sum(axis=0).all() and table.sum(axis=1).all()):
+        return False
+    expected = np.outer(table.sum(axis=1), table.sum(axis=0)) / table.sum()
+    return _distance(table.ravel(), expected.ravel(), statistic) > _critical(
+        (len(table) - 1) * (len(table.T) - 1), alpha
+    )
+
+
+@cache
+def _critical(df, alpha):
+    return stats.chi2.isf(alpha, df)
+
+
+def mixed_anova_p_values(rng, reps, sizes, means, covariances, correction="none"):
+    """Subjects are drawn one by one for a between-by-within design, and analysed by regression (type III).
+
+    Gives the p-values of a, b and a:b, and the data by replicate, subject and measure.
+    """
+    groups, measures = np.shape(means)
+    data = np.concatenate(
+        [rng.multivariate_normal(m, c, (reps, n)) for m, c, n in zip(means, covariances, sizes, strict=True)], axis=1
+    )
+    coding = np.vstack([np.eye(groups - 1), -np.ones(groups - 1)])
+    design = np.column_stack([np.ones(sum(sizes)), np.repeat(coding, sizes, axis=0)])
+
+    def residuals(x, y):
+        return y - x @ (np.linalg.pinv(x) @ y)
+
+    found = []
+    subject_means = data.mean(axis=2, keepdims=True)
+    for y, kept, df in (
+        (subject_means, design[:, :1], groups - 1),
+        (data - subject_means, design[:, 1:], 1),
+        (data - subject_means, design[:, :1], groups - 1),
+    ):
+        q, nu, errors = max(y.shape[2] - 1, 1), sum(sizes) - groups, residuals(design, y)
+        error = (errors**2).sum(axis=(1, 2))
+        f = ((residuals(kept, y) ** 2).sum(axis=(1, 2)) - error) / df / (error / nu)
+        epsilon = 1.0
+        if correction != "none" and q > 1:
+            eigenvalues = np.linalg.eigvalsh(errors.transpose(0, 2, 1) @ errors)
+            epsilon = eigenvalues.sum(axis=1) ** 2 / (q * (eigenvalues**2).sum(axis=1))
+            if correction == "hf":
+                epsilon = np.minimum(1, ((nu + 1) * q * epsilon - 2) / (q * (nu - q * epsilon)))
+        found.append(stats.f.sf(f, df * q * epsilon, nu * q * epsilon))
+    return np.array(found), data

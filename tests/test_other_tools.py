@@ -1,0 +1,16 @@
+import json
+
+import pytest
+from conftest import ROOT
+
+import powertables
+
+CASES = [json.loads(line) for line in (ROOT / "tests/data/other_tools.jsonl").read_text().splitlines()]
+
+
+@pytest.mark.parametrize("case", CASES, ids=[f"{i}-{case['test']}" for i, case in enumerate(CASES, 1)])
+def test_agrees_with_other_software(case):
+    results = powertables.solve(case["test"], **case["params"])
+    if "term" in case:
+        results = results[results.term == case["term"]]
+    assert abs(results[case["quantity"]].item() - case["expected"]) <= case["tolerance"], case["origin"]
