@@ -7,6 +7,8 @@ from pathlib import Path
 import pytest
 
 import powertables
+from powertables._pipeline import aggregating, computing, drawing, gathering, publishing, rendering
+from powertables._pipeline.plan import Plan
 
 ROOT = Path(__file__).parents[1]
 HOSTILE = ["[draft] 50% of R&D_costs #1 ~ \\input{x} α ≤ β", "a|b", "<script>", "=1+1"]
@@ -101,14 +103,19 @@ def checkout(tmp_path):
 @pytest.fixture
 def make(tmp_path, monkeypatch):
     """Runs a config's jobs in this process, which is quicker than through Snakemake, and gives the folder."""
-    from powertables._pipeline import aggregating, computing, drawing, gathering, publishing, rendering
-    from powertables._pipeline.plan import Plan
 
     def run(config, **files):
         for name, text in {"config.yaml": config, **files}.items():
             (tmp_path / name.replace("_dot_", ".")).write_text(text, encoding="utf-8")
         plan = Plan(tmp_path / "config.yaml", tmp_path / "out")
         plan.begin()
+        try:
+            run_jobs(plan)
+        finally:
+            plan.release()
+        return plan.out
+
+    def run_jobs(plan):
         monkeypatch.chdir(plan.work)
         for path in (Path(block) for blocks in plan.block_files.values() for block in blocks):
             computing.compute_block(path.parent.name, *path.stem.split("-")[1:], path)
@@ -121,7 +128,5 @@ def make(tmp_path, monkeypatch):
             for path in paths:
                 job(Path(path).stem, path)
         publishing.publish(plan.key, plan.receipt, f"receipts/{plan.receipt}.published")
-        plan.release()
-        return plan.out
 
     return run

@@ -4,6 +4,7 @@ import openpyxl
 import pytest
 
 from powertables import describe, solve
+from powertables._inputs.config import load_config
 
 COUNTS = [[1359, 133, 234], [257, 96, 2253]]
 CLEAN = "Gender,Démocrate,Independent,Republican\nFemale,1359,133,234\nMale,257,96,2253\n"
@@ -25,6 +26,8 @@ SAVED = {
     "padding": "Table 3,,,,\n,,,,\n" + CLEAN.replace(",", " , ").replace("\n", ",\n,,,,\n"),
     "totals": TOTALS,
     "totals without a corner": TOTALS.replace("4332", ""),
+    "remarks": CLEAN.replace("Republican", "Republican,Remarks").replace("234", "234,checked"),
+    "labels last": "Démocrate,I,R,Gender\n1359,133,234,Female\n257,96,2253,Male\n",
     "no corner": CLEAN.replace("Gender,", ""),
     "spss": "Crosstabulation\n,,Party,,,Total\n,,Démocrate,Independent,Republican,\nGender,Female,1359,133,234,1726\n"
     ",Male,257,96,2253,2606\nTotal,,1616,229,2487,4332\n",
@@ -137,8 +140,16 @@ def test_cases_references_and_the_config_use_the_same_reader(make, tmp_path):
     out = make("\ufeff" + config.replace("\n", "\r\n"), **files)
     assert (out / "t.cells.csv").read_bytes() == clean
     assert "agreeing: 1;" in (out / "verification.md").read_text()
-    from powertables._inputs.config import load_config
-
     for encoding in ("utf-16", "cp1252"):
         (tmp_path / "other.yaml").write_bytes(config.encode(encoding))
         assert load_config(tmp_path / "other.yaml").tables[0].title == "Größe"
+
+
+def test_a_total_row_among_cases_is_checked_and_left_out(saved):
+    config = saved("tables:\n  t: {test: chi_square, grid: {df: 1, w: 0.3}, cases: cases.csv}\n", "config.yaml")
+    saved("label,n\nA,10\nB,30\nTotal,40\n", "cases.csv")
+    project = load_config(config)
+    assert project.tables[0].content.size == 2 and "line 4 (a total" in project.notices[0]
+    saved("label,n\nA,10\nB,30\nTotal,50\n", "cases.csv")
+    with pytest.raises(ValueError, match="cases.csv, line 4"):
+        load_config(config)

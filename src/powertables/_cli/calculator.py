@@ -150,7 +150,8 @@ def solve(arguments: Namespace) -> int:
     rows = range(len(results))
     if arguments.json:
         records = [
-            _record(grid, results, row) | {"sentence": methods_sentence(vocabulary, results, row)} for row in rows
+            _record(grid, results, row) | {"sentence": methods_sentence(vocabulary, results, row, costs.answers)}
+            for row in rows
         ]
         print(json.dumps(records, indent=1, allow_nan=False))
         return 0
@@ -160,5 +161,5 @@ def solve(arguments: Namespace) -> int:
         else _as_table(grid, costs, results)
     )
     if len(rows) <= _MOST_SENTENCES:
-        print("\n\n".join(methods_sentence(vocabulary, results, row) for row in rows))
+        print("\n\n".join(methods_sentence(vocabulary, results, row, costs.answers) for row in rows))
     return 0

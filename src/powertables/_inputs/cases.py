@@ -10,7 +10,7 @@ from powertables._designs.parameters import Parameter
 from powertables._designs.registry import MODULES, design_named
 from powertables._errors import InputError, shown, suggest
 from powertables._inputs.sheet_numbers import Numbers
-from powertables._inputs.sheets import Sheet, read_sheet
+from powertables._inputs.sheets import Sheet, is_total, read_sheet
 from powertables._inputs.yaml_text import parse_yaml
 
 ABSENT = ("", "na", "n/a", "nan", "null", "#n/a", "#null!", ".", "-", "–", "—")
@@ -35,6 +35,8 @@ def cell_value(parameter: Parameter, text: str, row: int, numbers: Numbers) -> A
     if parameter.kind in ("word", "text"):
         return (text.lower() if parameter.name == "test" else text) or None
     if text.lower() in ABSENT:
+        if text:
+            numbers.sheet.notify(f"read {shown(text)} under {parameter.name} as left out.")
         return None
     if parameter.kind == "flag":
         return text
@@ -60,7 +62,21 @@ def cell_value(parameter: Parameter, text: str, row: int, numbers: Numbers) -> A
         ) from None
 
 
+def _leave_out_total(sheet: Sheet) -> None:
+    *body, last = sheet.rows[1:]
+    numbers, index = Numbers(sheet), len(sheet.rows) - 1
+    for column, text in enumerate(last):
+        entries = [numbers.read(row[column], index) or 0 for row in body if len(row) > column]
+        if (stated := numbers.read(text, index)) is not None and abs(stated - sum(entries)) > abs(stated) / 10**9:
+            raise sheet.error(
+                index, f"this row is labelled a total, but {text} is not its column's sum. Remove or rename it."
+            )
+    sheet.leave_out([index], "a total, which adds up")
+
+
 def check_columns(sheet: Sheet, keys: list[str], known: list[str]) -> None:
+    if len(sheet.rows) > 2 and is_total(sheet.rows[-1][0]):
+        _leave_out_total(sheet)
     for key in keys:
         if key and key not in known:
             raise sheet.error(0, f"the column {shown(key)} is unknown. {suggest(key, known)}")
@@ -71,7 +87,7 @@ def check_columns(sheet: Sheet, keys: list[str], known: list[str]) -> None:
     if not keys[0]:
         if not all(row[0].isdigit() for row in sheet.rows[1:]):
             raise sheet.error(0, "the first column has no heading. Name it, or remove it.")
-        sheet.notices.append(f"{sheet.path.name}: left out the first column (row numbers).")
+        sheet.notify("left out the first column (row numbers).")
 
 
 def read_cases(path: Path, test: str | None) -> tuple[list[dict[str, Any]], Sheet]:

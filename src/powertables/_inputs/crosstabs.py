@@ -8,18 +8,13 @@ from itertools import zip_longest
 from powertables import _limits
 from powertables._errors import shown, suggest
 from powertables._inputs.sheet_numbers import Numbers, readings
-from powertables._inputs.sheets import Row, Sheet, column_key
+from powertables._inputs.sheets import Row, Sheet, column_key, is_total
 from powertables._inputs.specs import Pilot
 
-_TOTAL = re.compile(r"((grand|row|column|col|marginal) )?(totals?|sums?|summe|gesamt|totaal|totale|σ)\W*( ?\(.*\))?")
 # These name a total only if the figures add up.
 _MAYBE_TOTAL = ("all", "overall", "n", "")
 _SIZES = ("n", "size", "trials", "subjects", "participants", "patients", "sample_size", "group_size")
 _SUCCESSES = ("successes", "success", "yes", "responders", "passed", "positive")
-
-
-def is_total(label: str) -> bool:
-    return bool(_TOTAL.fullmatch(label.casefold().replace("_", " ")))
 
 
 def column_named(sheet: Sheet, name: str) -> int:
@@ -66,6 +61,18 @@ def start_at_table(sheet: Sheet) -> None:
         sheet.rows[:2], sheet.lines[:2] = [joined], sheet.lines[:1]
     if len(sheet.rows) < 2:
         raise sheet.error(0, "there are no rows under this header.")
+    if (
+        width > 2
+        and len(sheet.rows) <= _limits.CATEGORIES
+        and all(_ends_in_label(row, width) for row in sheet.rows[1:])
+    ):
+        labels = [row[-1] for row in sheet.rows[1:]]
+        if len(set(labels)) == len(labels):
+            sheet.rows = [(row[-1], *row[:-1]) for row in sheet.rows]
+
+
+def _ends_in_label(row: Row, width: int) -> bool:
+    return len(row) == width and not readings(row[-1]) and all(map(readings, row[:-1]))
 
 
 def _without_totals(
@@ -88,15 +95,10 @@ def _without_totals(
                 f"Correct them, or rename the {what} if it is a category.",
             )
         if named or (adds_up and names[index].casefold() in _MAYBE_TOTAL and any(names)):
-            sheet.notices.append(
-                f"{sheet.path.name}: left out the {what} {shown(names[index])} (a total, which adds up)."
-            )
+            sheet.notify(f"left out the {what} {shown(names[index])} (a total, which adds up).")
             return names[:index] + names[index + 1 :], others
         if adds_up and any(sums):
-            sheet.notices.append(
-                f"{sheet.path.name}: the last {what} is the sum of the others, and was kept. Label it "
-                "Total if it is one."
-            )
+            sheet.notify(f"the last {what} is the sum of the others, and was kept. Label it Total if it is one.")
     return names, vectors
 
 
@@ -138,9 +140,9 @@ def _numbers_rows(sheet: Sheet) -> bool:
             raise sheet.error(
                 0, "the first column could hold labels or counts. Empty its heading, or add a column of labels."
             )
-        sheet.notices.append(f"{sheet.path.name}: read the first column as labels.")
+        sheet.notify("read the first column as labels.")
         return True
-    sheet.notices.append(f"{sheet.path.name}: read the first column as counts. If it holds labels, empty its heading.")
+    sheet.notify("read the first column as counts. If it holds labels, empty its heading.")
     return False
 
 

@@ -1,5 +1,6 @@
 """Sheets with one row for each observation."""
 
+import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from decimal import Decimal
@@ -7,9 +8,9 @@ from decimal import Decimal
 from powertables import _limits
 from powertables._errors import shown
 from powertables._inputs.cases import ABSENT
-from powertables._inputs.crosstabs import column_named, is_total
+from powertables._inputs.crosstabs import column_named
 from powertables._inputs.sheet_numbers import Numbers, readings
-from powertables._inputs.sheets import Sheet, column_key
+from powertables._inputs.sheets import Sheet, column_key, is_total
 from powertables._inputs.specs import Pilot
 
 _WEIGHTS = ("count", "counts", "n", "freq", "frequency", "weight")
@@ -40,7 +41,7 @@ def _variables(sheet: Sheet, names: Sequence[str | None], weight: str | None, ke
     by = column_named(sheet, weight) if weight else None
     if by is None and len(header) == 3 and column_key(header[2]) in _WEIGHTS and 2 not in chosen:
         by = 2
-        sheet.notices.append(f"{sheet.path.name}: each row counts as often as its column {shown(header[2])} says.")
+        sheet.notify(f"each row counts as often as its column {shown(header[2])} says.")
     spare = [i for i, heading in enumerate(header) if heading and i != by and i not in chosen]
     if None in chosen and len(spare) != chosen.count(None):
         raise sheet.error(
@@ -131,10 +132,10 @@ def _categories(sheet: Sheet, numbers: Numbers, tally: Tally, side: int) -> dict
         value = {text: numbers.read(text, row) or Decimal(0) for text, row in rows.items()}
         return {text: f"{value[text].normalize():f}" for text in sorted(rows, key=value.__getitem__)}
     spelled: dict[str, str] = {}
-    folded = {text: " ".join(text.casefold().split()) for text in rows}
+    folded = {text: " ".join(unicodedata.normalize("NFKC", text).casefold().rstrip(".").split()) for text in rows}
     for text in rows:
         if spelled.setdefault(folded[text], text) != text:
-            sheet.notices.append(f"{sheet.path.name}: counted {shown(text)} as {shown(spelled[folded[text]])}.")
+            sheet.notify(f"counted {shown(text)} as {shown(spelled[folded[text]])}.")
     return {text: spelled[folded[text]] for text in sorted(rows, key=folded.__getitem__)}
 
 
@@ -158,9 +159,7 @@ def cross_classified(
                 f"{heading} could hold categories or counts. Name the variables as rows and columns, "
                 "or as group and outcome.",
             )
-        sheet.notices.append(
-            f"{sheet.path.name}: read {heading} as categories. If it holds counts, name it as the outcome."
-        )
+        sheet.notify(f"read {heading} as categories. If it holds counts, name it as the outcome.")
     return Pilot.of_table(
         [list(row.values()) for row in table.values()], list(table), names, sheet.rows[0][first], sheet.notices
     )
@@ -179,7 +178,7 @@ def by_group(
         if len(set(words.values())) > 2:
             raise sheet.error(0, f"{heading} has over two categories. For a contingency table, name rows and columns.")
         success = max(words.values(), key=lambda word: (word.casefold() in _SUCCESS_WORDS, word.casefold()))
-        sheet.notices.append(f"{sheet.path.name}: counted {shown(success)} as a success.")
+        sheet.notify(f"counted {shown(success)} as a success.")
         value = {text: int(word == success) for text, word in words.items()}
     if family is None and set(value.values()) == {1, 2}:
         raise sheet.error(

@@ -82,10 +82,8 @@ def read_reference(path: Path, test: str | None, stub: list[str], whole: bool) -
 def _laid_out(reader: _Reader, stub: list[str], whole: bool) -> tuple[LaidOutFigure, ...]:
     sheet = reader.sheet
     width = max(map(len, sheet.rows[:200]))
-    first = next(
-        i for i, row in enumerate(sheet.rows) if len(row) >= width - 1 and sum(map(bool, row)) >= min(width, 2)
-    )
-    sheet.start_at(first)
+    full = (i for i, row in enumerate(sheet.rows) if len(row) >= width - 1 and sum(map(bool, row)) >= min(width, 2))
+    sheet.start_at(next(full, 0))
     header, figures, labels = sheet.rows[0], [], [""] * len(stub)
     for index, row in enumerate(sheet.rows[1:], 1):
         if len(row) > len(header):

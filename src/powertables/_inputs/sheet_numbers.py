@@ -70,8 +70,7 @@ class Numbers:
         if whole and self._all_show_three_decimals:
             return as_decimal
         if not self._evidence and usual_mark not in text and (whole or self.sheet.delimiter == ","):
-            notice = f"{self.sheet.path.name}: read '{'.' if '.' in text else ','}' as a thousands separator."
-            self.sheet.notices += [notice] * (notice not in self.sheet.notices)
+            self.sheet.notify(f"read '{'.' if '.' in text else ','}' as a thousands separator.")
             return as_thousands
         if not whole and usual_mark in text and (not self._evidence or self.sheet.delimiter == ","):
             return as_decimal

@@ -16,6 +16,12 @@ from powertables._inputs.text_files import decode, read_bytes
 Row = tuple[str, ...]
 _DELIMITERS = ("\t", ";", "|", ",")
 _SAMPLE_ROWS = 200
+_TOTAL = re.compile(r"((grand|row|column|col|marginal) )?(totals?|sums?|summe|gesamt|totaal|totale|σ)\W*( ?\(.*\))?")
+_REMARKS = ("remark", "remarks", "comment", "comments", "notes")
+
+
+def is_total(label: str) -> bool:
+    return bool(_TOTAL.fullmatch(label.casefold().replace("_", " ")))
 
 
 def column_key(heading: str) -> str:
@@ -38,13 +44,17 @@ class Sheet:
     def error(self, row: int, message: str) -> InputError:
         return InputError(f"{self.path}, line {self.lines[row]}: {message}")
 
+    def notify(self, message: str) -> None:
+        if (notice := f"{self.path.name}: {message}") not in self.notices:
+            self.notices.append(notice)
+
     def report_left_out(self, rows: Collection[int], why: str) -> None:
         if not rows:
             return
         numbers = [str(self.lines[row]) for row in sorted(rows)[:5]]
         where = ("lines " if len(rows) > 1 else "line ") + ", ".join(numbers)
         more = f" and {len(rows) - 5:,} more" if len(rows) > 5 else ""
-        self.notices.append(f"{self.path.name}: left out {where}{more} ({why}).")
+        self.notify(f"left out {where}{more} ({why}).")
 
     def leave_out(self, rows: Collection[int], why: str) -> None:
         if not (gone := set(rows)):
@@ -61,6 +71,9 @@ class Sheet:
             i for i in range(len(self.rows[0])) if any(row[i : i + 1] not in ((), ("",)) for row in self.rows)
         ):
             self.rows = [row[margin:] for row in self.rows]
+        if column_key(self.rows[0][-1]) in _REMARKS and (width := len(self.rows[0]) - 1) > 1:
+            self.notify(f"left out the column {shown(self.rows[0][-1])}.")
+            self.rows = [_without_trailing_gaps(row[:width] + row[width + 1 :]) or ("",) for row in self.rows]
 
     def _leave_out_footnotes(self) -> None:
         """Lines of prose under a table of several columns."""
@@ -145,12 +158,16 @@ def _delimiter(text: str) -> str:
     return best if agreement(best) else " " if agreement(" ") > 1 and "[" not in sample else ""
 
 
+def _without_trailing_gaps(row: Row) -> Row:
+    return row[: max((index for index, cell in enumerate(row, 1) if cell), default=0)]
+
+
 def _collected(numbered: Iterable[tuple[int, Sequence[str]]], trim: bool) -> tuple[list[Row], list[int]]:
     rows, lines, cells, trimmed = [], [], 0, _Trimmed().__getitem__
     for line, raw in numbered:
         row = tuple(map(trimmed, raw)) if trim else tuple(raw)
         if row and not row[-1]:
-            row = row[: max((index for index, cell in enumerate(row, 1) if cell), default=0)]
+            row = _without_trailing_gaps(row)
         if row:
             rows.append(row)
             lines.append(line)

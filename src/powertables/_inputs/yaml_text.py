@@ -4,6 +4,7 @@ YAML's own typing would read 1e-3 as text, 2:1 as 121 and the label `no` as fals
 scalar means is decided later, by the key that it belongs to.
 """
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -102,6 +103,8 @@ class _Builder:
 
 
 def parse_yaml(text: str) -> Any:
+    # Text pasted from a web page has no-break spaces where YAML needs plain ones.
+    text = re.sub(r"(?m)(?:^|(?<=[:,-]))[ \u00a0]+", lambda spaces: " " * len(spaces[0]), text)
     try:
         events = yaml.parse(text, Loader=getattr(yaml, "CSafeLoader", yaml.SafeLoader))
         content = (event for event in events if isinstance(event, yaml.NodeEvent | yaml.CollectionEndEvent))

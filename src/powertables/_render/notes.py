@@ -106,7 +106,8 @@ def _methods(words: Vocabulary, results: Results) -> list[str]:
             for how, _, test in (way.partition(", ") for way in confirmed)
         )
         said.append(f"{words.result_label('true_power')}, at the formula's answer, is {listed(ways, 'or')}.")
-    if replicates := results.used("reps"):
+    if results.used("se") or results.used("true_se"):
+        replicates = results.used("reps")
         counts = [
             f"{count:,.0f}".replace(",", "\u00a0" if words.style.decimal_comma else ",") for count in replicates[:5]
         ]

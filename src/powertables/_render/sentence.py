@@ -1,5 +1,6 @@
 """One result in words: the answer, and a sentence for a methods section."""
 
+import re
 from collections.abc import Sequence
 
 from powertables._designs.registry import design_named
@@ -50,7 +51,7 @@ def _method(words: Vocabulary, results: Results, row: int) -> str:
     return described
 
 
-def methods_sentence(words: Vocabulary, results: Results, row: int) -> str:
+def methods_sentence(words: Vocabulary, results: Results, row: int, answers: Sequence[str]) -> str:
     grid, design = words.grid, design_named(words.grid.tests[0])
     given = {name: column.at(0) for name, column in grid.columns(results.cell[row : row + 1]).items()}
     stated = [
@@ -70,11 +71,7 @@ def methods_sentence(words: Vocabulary, results: Results, row: int) -> str:
     if results.value("status", row) != "ok":
         return f"{opening}, a power of {goal} is unattainable. {results.value('note', row)}"
     sample, power = _sample(results, row), _figure(words, results, design.reports or "power", row)
-    solved = [
-        name
-        for name in (*design.parameters, "scale")
-        if name not in given and _is_solved(words, results, name, row, finds_alpha)
-    ]
+    solved = dict.fromkeys(re.sub(r"_(lower|upper)$", "", name) for name in answers if name != "true_power")
     if not target:
         outcome = f"a sample of {sample} gives a {words.result_label(design.reports or 'power').lower()} of {power}"
     elif "n" not in given and None in given.get("sizes", [None]):
@@ -101,17 +98,9 @@ def methods_sentence(words: Vocabulary, results: Results, row: int) -> str:
     return capitalised(" ".join(filter(None, (*said, results.value("note", row)))))
 
 
-def _is_solved(words: Vocabulary, results: Results, name: str, row: int, finds_alpha: bool) -> bool:
-    if finds_alpha or name == "alpha":
-        return finds_alpha and name == "alpha"
-    parameter = words.grid.parameters.get(name)
-    is_effect = not parameter or (parameter.is_array and name not in ("n", "power", "df"))
-    return is_effect and results.value(name, row) is not None
-
-
 def _solution(words: Vocabulary, results: Results, name: str, row: int) -> str:
     sides = [f"{name}_{side}" for side in ("lower", "upper") if results.value(f"{name}_{side}", row) is not None] or [
         name
     ]
     figures = " or ".join(_figure(words, results, side, row) for side in sides)
-    return f"{figures} times the pattern given" if name == "scale" else f"{words.input_label(name)} = {figures}"
+    return f"{figures} times the pattern given" if name == "scale" else f"{words.result_label(name)} = {figures}"

@@ -65,7 +65,7 @@ class Vocabulary:
     def result_label(self, name: str) -> str:
         quantity = quantity_named(name)
         if not quantity:
-            return self.input_label(name)
+            return self.input_label(name) if name in self.grid.parameters else self.style.labels.get(name, name)
         # `power` is the target among the inputs, and the power achieved among the results.
         return (
             quantity.label
