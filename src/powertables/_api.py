@@ -2,6 +2,7 @@
 
 import os
 import warnings
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -35,10 +36,15 @@ def solve(test: str, *, find: str | None = None, **parameters: Any) -> pd.DataFr
     axes = {name: value for name, value in (parameters | {"find": find}).items() if value is not None}
     notices: list[str] = []
     grid = build_grid(test, axes, read_counts=lambda path: read_counts(Path(path), notices))
-    for notice in notices:
-        warnings.warn(notice, stacklevel=2)
+    _warn(notices)
     results = tidy(grid, compute_checked(grid))
     return pd.DataFrame({name: _series(grid, name, column) for name, column in results.columns.items()}, copy=False)
+
+
+def _warn(notices: Iterable[str]) -> None:
+    """What was assumed or left out in reading a file."""
+    for notice in notices:
+        warnings.warn(notice, stacklevel=3)
 
 
 def _series(grid: Grid, name: str, column: Column) -> Any:
@@ -46,7 +52,8 @@ def _series(grid: Grid, name: str, column: Column) -> Any:
     if isinstance(column, Coded):
         if not parameter or parameter.kind != "number":
             # Text that does not apply is empty, which the code for a missing value picks from the end.
-            return pd.Series([*column.levels, ""] if column.codes.min() < 0 else column.levels).array.take(column.codes)
+            levels = pd.Series([*column.levels, ""] if column.codes.min() < 0 else column.levels).array
+            return levels.repeat(len(column)) if len(levels) == 1 else levels.take(column.codes)
         column = column.numbers()
     absent = np.isnan(column)
     whole = is_whole(name, grid.parameters) and (name != "df" or (absent | (column == np.floor(column))).all())
@@ -57,8 +64,8 @@ def _series(grid: Grid, name: str, column: Column) -> Any:
             if whole
             else pd.arrays.FloatingArray(values, absent)
         )
-    # Two columns may be one array, which a caller's edit must not reach through.
-    return column.astype(np.int64 if whole else float)
+    # A view may share its memory with another column, which a caller's edit must not reach.
+    return column.astype(np.int64 if whole else float, copy=column.base is not None)
 
 
 def describe(
@@ -82,6 +89,7 @@ def describe(
 
     In raw data, `rows` and `columns` name two variables to cross; `group` and `outcome` name those of an
     analogous ANOVA. An undefined measure is None, with its reason under its name followed by `_reason`.
+    Anything that was assumed or left out in reading a file is issued as a warning.
 
     Raises ValueError for bad input.
     """
@@ -97,7 +105,9 @@ def describe(
     else:
         with blamed("data"):
             pilot = pilot_from_matrix(data)
-    return flat_description(Description(pilot, probability(alpha, "alpha"), probability(power, "power")))
+    description = Description(pilot, probability(alpha, "alpha"), probability(power, "power"))
+    _warn(pilot.notices)
+    return flat_description(description)
 
 
 def _sheet(frame: pd.DataFrame) -> Sheet:

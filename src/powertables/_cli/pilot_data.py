@@ -3,7 +3,7 @@
 import json
 import sys
 from argparse import Namespace
-from dataclasses import fields, replace
+from dataclasses import fields
 
 from powertables._inputs.description import flat_description, measures_of, probability
 from powertables._inputs.pilot import PilotOptions, read_pilot
@@ -19,11 +19,8 @@ def describe(arguments: Namespace) -> int:
     description = Description(pilot, probability(arguments.alpha, "alpha"), probability(arguments.power, "power"))
     for notice in pilot.notices:
         print(notice, file=sys.stderr)
-    # The notices went to standard error, so the output is the same however the file was saved.
-    description = replace(description, pilot=replace(pilot, notices=()))
     if arguments.json:
-        flat = flat_description(description)
-        print(json.dumps({name: value for name, value in flat.items() if name != "notes"}, allow_nan=False))
+        print(json.dumps(flat_description(description), allow_nan=False))
     else:
         document = description_document(TableSpec("pilot", "Pilot data", description), measures_of(description), {})
         print(fill("table.txt", document=document), end="")

@@ -154,12 +154,16 @@ def _first_crossing(model: Model, cells: Cells, reaches: Callable[[Array, Array]
 def search_range(model: Model, cells: Cells) -> tuple[Array, Array]:
     """For exact and simulated power: where the formula puts n, and where to stop looking."""
     start = smooth_n(model.formula, cells)["n"]
-    if not model.groups.has_fixed:
+    if fixed := max(model.groups.fixed):
+        # By then the other groups add a hundredth to the variance, and power has all but levelled off.
+        most = np.full(cells.size, 100.0 * fixed + 1000)
+        start = np.minimum(np.nan_to_num(start, nan=fixed), most)
+    else:
         start = np.nan_to_num(start, nan=model.groups.largest_n)
-        return start, np.minimum(10 * start + 1000, model.groups.largest_n)
-    # By then the other groups add a hundredth to the variance, and power has all but levelled off.
-    most = 100.0 * max(model.groups.fixed) + 1000
-    return np.minimum(np.nan_to_num(start, nan=max(model.groups.fixed)), most), cells.filled(most)
+        most = np.minimum(10 * start + 1000, model.groups.largest_n)
+    while (costly := model.refusal(cells, model.groups.whole(most))[0] & (most > 2 * start)).any():
+        most = np.where(costly, np.ceil(np.maximum(most / 2, 2 * start)), most)
+    return start, most
 
 
 def _curve(model: Model, cell: Cells) -> Callable[[int], float]:

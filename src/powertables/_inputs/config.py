@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -208,7 +208,7 @@ class _Loader:
             else:
                 pilot = pilot_from_matrix(describe.counts)
         self.notices += pilot.notices
-        return Description(pilot, describe.alpha, describe.power)
+        return Description(replace(pilot, notices=()), describe.alpha, describe.power)
 
     def _reference(self, typed: str, content: Grid | Description, layout: Layout) -> Reference:
         grid = content if isinstance(content, Grid) else None

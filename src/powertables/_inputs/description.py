@@ -94,5 +94,4 @@ def flat_description(description: Description) -> dict[str, Any]:
         "alpha": description.alpha,
         "target_power": description.power,
         "caution": CAUTION,
-        "notes": " ".join(pilot.notices),
     }

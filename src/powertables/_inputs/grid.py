@@ -92,6 +92,8 @@ class Grid:
     def columns(self, cells: Array) -> dict[str, Coded]:
         """The inputs of the cells with these numbers."""
         stride = self.cells_per_case
+        # The limit on cells keeps their numbers within 32 bits, which divide faster.
+        cells = cells.astype(np.int32)
         case = cells // stride if self.cases else cells
         columns = {name: column[case] for name, column in self.cases.items()}
         for name, axis in self.axes.items():

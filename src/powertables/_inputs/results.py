@@ -58,7 +58,9 @@ class Results:
             if isinstance(example, Coded):
                 columns[name] = Coded.joined([Coded.constant(None, size) if p is None else p for p, size in sized])
             else:
-                columns[name] = np.concatenate([np.full(size, np.nan) if p is None else p for p, size in sized])
+                columns[name] = _joined_numbers(
+                    [np.broadcast_to(np.nan, size) if p is None else p for p, size in sized]
+                )
         return cls(np.concatenate([part.cell for part in parts]), columns)
 
     def save(self, file: IO[bytes]) -> None:
@@ -83,6 +85,12 @@ class Results:
             return [name for name in stored.files if not name.startswith("_")]
 
 
+def _joined_numbers(parts: Sequence[Array]) -> Array:
+    if all(len(part) and part.strides == (0,) and part[0] == parts[0][0] for part in parts):
+        return np.broadcast_to(parts[0][0], sum(map(len, parts)))
+    return np.concatenate(parts)
+
+
 def _packed(numbers: Array, answer: Answer) -> Results:
     columns: dict[str, Column] = {}
     for name, column in answer.columns.items():
@@ -90,7 +98,7 @@ def _packed(numbers: Array, answer: Answer) -> Results:
             columns[name] = Coded.constant(column, answer.size)
         else:
             columns[name] = Coded.of(column) if column.dtype == object else column
-    columns["status"] = Coded(["ok", "unattainable"], answer.unattainable.astype(np.intp))
+    columns["status"] = Coded(["ok", "unattainable"], answer.unattainable.view(np.int8))
     firsts, codes = distinct(list(answer.notes.values()) or [np.broadcast_to(0, answer.size)])
     notes = [" ".join(sorted(text for text, applies in answer.notes.items() if applies[first])) for first in firsts]
     columns["note"] = Coded(notes, codes)

@@ -159,7 +159,7 @@ def _steps(raw: Mapping[Any, Any]) -> Array:
     count = int((stop - start) / step + Decimal("1e-9")) + 1
     if count > _limits.AXIS_VALUES:
         raise InputError(
-            f"the range has {count:.3g} values, and the limit is {_limits.AXIS_VALUES:,}. Take larger steps."
+            f"the range has {Decimal(count):.3g} values, and the limit is {_limits.AXIS_VALUES:,}. Take larger steps."
         )
     places = max(0, *(-int(end.normalize().as_tuple().exponent) for end in (start, step)))
     if places <= 22 and max(abs(start), abs(stop), abs(step)).scaleb(places) < 2**53:

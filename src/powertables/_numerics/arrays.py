@@ -38,10 +38,17 @@ def total(rows: Array) -> Array:
 def distinct(arrays: Sequence[Array]) -> tuple[Array, Array]:
     """One position for each distinct combination of values, and each element's combination."""
     size = len(arrays[0])
+    varying = [array for array in arrays if size > 1 and array.strides != (0,)]
+    changes = np.zeros(size, dtype=bool)
+    changes[:1] = True
+    for array in varying:
+        changes[1:] |= array[1:] != array[:-1]
+    # A grid's outer axes come in long runs, and only the runs' first elements need sorting.
+    if len(starts := np.flatnonzero(changes)) < size / 2:
+        firsts, codes = distinct([array[starts] for array in arrays])
+        return starts[firsts], np.repeat(codes, np.diff(starts, append=size))
     codes, count = np.zeros(size, dtype=np.intp), min(size, 1)
-    for array in arrays:
-        if size < 2 or array.strides == (0,) or (array == array[0]).all():
-            continue
+    for array in varying:
         ordered = np.sort(array)
         levels = ordered[np.concatenate(([True], ordered[1:] != ordered[:-1]))]
         codes = codes * len(levels) + np.searchsorted(levels, array)

@@ -34,7 +34,10 @@ class Coded:
         recodings = [[numbering.setdefault(level, len(numbering)) for level in part.levels] for part in parts]
         if all(recoding == [0] and part.codes.strides == (0,) for recoding, part in zip(recodings, parts, strict=True)):
             return cls.constant(parts[0].levels[0], sum(map(len, parts)))
-        codes = [np.array([*recoding, MISSING])[part.codes] for recoding, part in zip(recodings, parts, strict=True)]
+        narrow = np.min_scalar_type(-len(numbering) - 1)
+        codes = [
+            np.array([*recoding, MISSING], narrow)[part.codes] for recoding, part in zip(recodings, parts, strict=True)
+        ]
         return cls(list(numbering), np.concatenate(codes))
 
     def __len__(self) -> int:

@@ -11,13 +11,15 @@ from typing import Any
 import numpy as np
 import scipy
 
-from powertables._numerics.arrays import Array, is_precise, once_per_value
+from powertables._numerics.arrays import Array, distinct, is_precise, once_per_value
 from powertables._numerics.roots import increasing_root
 
 # Below this, 1 - cdf has lost too many digits and the upper tail is computed directly.
 _SMALL_POWER = 1e-4
 # Past this noncentrality the series for F stop converging.
 _HUGE_NCP = 1e7
+# Up to this critical value, so many terms of the chi-square series leave out less than 1e-18.
+_SHORT_SERIES_CRITICAL, _SERIES_TERMS = 80.0, 120
 
 
 def precise() -> ModuleType:
@@ -73,23 +75,50 @@ def chi_square_p_value(df: Any, statistic: Any) -> Array:
     return np.asarray(scipy.special.chdtrc(df, statistic))
 
 
+class _ChiSquareTests:
+    """Tests at given degrees of freedom and levels, with what they need worked out once for each distinct one.
+
+    The chance of a miss is exp(-h) sum_j P_j h^j / j!, where h is half the noncentrality and P_j is the
+    central distribution function on df + 2j degrees of freedom at the critical value. That is a polynomial
+    with positive coefficients, which takes a fifth of SciPy's time when many cells share it.
+    """
+
+    def __init__(self, df: Array, alpha: Array) -> None:
+        firsts, self.codes = distinct([df, alpha])
+        self.df, self.alpha = df[firsts], alpha[firsts]
+        self.critical = scipy.special.chdtri(self.df, self.alpha)
+        self.is_short = self.critical <= _SHORT_SERIES_CRITICAL
+        j = np.arange(_SERIES_TERMS, dtype=float)[:, None]
+        steps = np.cumprod(np.where(j > 0, self.critical * self.is_short / (self.df + 2 * j), 1), axis=0)
+        below = np.cumsum(steps[::-1], axis=0)[::-1]
+        below = np.where(below > 1e-18 * below[0], below * ((1 - self.alpha) / below[0]), 0)
+        self.coefficients = (below / scipy.special.gamma(j + 1))[: below.any(axis=1).sum()]
+
+    def power(self, ncp: Array, at: Any = slice(None)) -> Array:
+        codes = self.codes[at]
+        # The statistic is at least (Z + sqrt(ncp))^2, so from here on power is 1 to the last bit.
+        ncp = np.minimum(ncp, ((np.sqrt(self.critical) + 9) ** 2)[codes])
+        is_short = self.is_short[codes]
+        half, miss, term = ncp * is_short / 2, np.zeros(len(ncp)), np.empty(len(ncp))
+        for coefficients in self.coefficients[::-1]:
+            miss *= half
+            miss += coefficients.take(codes, out=term, mode="clip")
+        power = 1 - miss * np.exp(-half)
+        if (long := np.flatnonzero(~is_short)).size:
+            power[long] = 1 - scipy.special.chndtr(self.critical[codes[long]], self.df[codes[long]], ncp[long])
+        null = ncp < 1e-200
+        if (redo := np.flatnonzero(~(power > _SMALL_POWER) & ~null)).size:
+            power[redo] = scipy.stats.ncx2.sf(self.critical[codes[redo]], self.df[codes[redo]], ncp[redo])
+        power[null] = self.alpha[codes[null]]
+        return power
+
+
 def chi_square_power(df: Any, ncp: Any, alpha: Any) -> Array:
     """P(noncentral chi-square > the central one's critical value)."""
-    critical = chi_square_critical(df, alpha)
     if is_precise(ncp, alpha):
-        return np.asarray(precise().apply(precise().chi_square_power, df, ncp, alpha, critical))
-    return _chi_square_tail(*np.broadcast_arrays(df, ncp, alpha, critical))
-
-
-def _chi_square_tail(df: Array, ncp: Array, alpha: Array, critical: Array) -> Array:
-    # The statistic is at least (Z + sqrt(ncp))^2, so from here on power is 1 to the last bit.
-    ncp = np.minimum(ncp, (np.sqrt(critical) + 9) ** 2)
-    power = 1 - scipy.special.chndtr(critical, df, ncp)
-    null = ncp < 1e-200
-    redo = ~(power > _SMALL_POWER) & ~null
-    if redo.any():
-        power[redo] = scipy.stats.ncx2.sf(critical[redo], df[redo], ncp[redo])
-    return np.where(null, alpha, power)
+        return np.asarray(precise().apply(precise().chi_square_power, df, ncp, alpha, chi_square_critical(df, alpha)))
+    df, ncp, alpha = np.broadcast_arrays(df, ncp, alpha)
+    return _ChiSquareTests(df, alpha).power(ncp)
 
 
 def chi_square_ncp(df: Any, alpha: Any, power: Any) -> Array:
@@ -98,10 +127,11 @@ def chi_square_ncp(df: Any, alpha: Any, power: Any) -> Array:
 
 
 def _solve_ncp(df: Array, alpha: Array, power: Array) -> Array:
-    critical, goal = chi_square_critical(df, alpha), probit(power)
+    tests, goal = _ChiSquareTests(df, alpha), probit(power)
+    critical = tests.critical[tests.codes]
 
     def shortfall(root: Array, at: Array) -> Array:
-        return np.asarray(probit(_chi_square_tail(df[at], root**2, alpha[at], critical[at])) - goal[at])
+        return np.asarray(probit(tests.power(root**2, at)) - goal[at])
 
     guess = np.sqrt(np.maximum(critical - df + 1, 0.1)) + goal * df**0.125
     root = increasing_root(shortfall, np.maximum(guess, 0.1), 1e-10, np.sqrt(critical) + 9)

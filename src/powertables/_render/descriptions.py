@@ -163,6 +163,6 @@ def description_document(spec: TableSpec, measures: Mapping[str, Measure], disag
         )
     else:
         said.append("Variation is minus twice the Poisson log-likelihood without its constant, so it can be negative.")
-    notes = [Note("", text) for text in (" ".join(said), CAUTION, *pilot.notices, *spec.notes)]
+    notes = [Note("", text) for text in (" ".join(said), CAUTION, *spec.notes)]
     marked = (*printer.footnotes.notes(), *printer.marks.notes())
     return Document(spec.name, spec.title, spec.caption, tuple(tables), (*notes, *marked), style.decimal_comma)
