@@ -1,0 +1,98 @@
+"""The command line and the pipeline, start-up included."""
+
+import importlib.util
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+
+from measuring import agree, command, duration, heading, line, r_has, seconds_of, target, timed
+
+ROOT = Path(__file__).parents[1]
+POWERTABLES, SNAKEMAKE = (Path(sys.executable).with_name(name) for name in ("powertables", "snakemake"))
+SMALL = "tables:\n  t: {test: chi_square, grid: {w: [0.1, 0.3, 0.5], df: [1, 2, 3], power: 0.8}}\n"
+SMALL_IN_R = "for (w in c(.1, .3, .5)) for (df in 1:3) print(pwr::pwr.chisq.test(w, df = df, power = .8)$N)"
+HEAVY = """tables:
+  t:
+    test: homogeneity
+    grid:
+      p: [[0.3, 0.3, 0.4], [0.35, 0.3, 0.35], [0.4, 0.3, 0.3]]
+      n: {from: 20, to: 1000, by: 20}
+      method: simulated
+      reps: 2000000
+"""
+HUGE = (
+    "tables:\n  t: {test: chi_square, grid: {df: {from: 1, to: %d}, w: {from: 0.050005, to: 0.55, by: "
+    "0.000005}, power: 0.8}}\n"
+)
+
+
+def run(config: str, folder: Path, out: str, cores: int = 2) -> tuple[float, float]:
+    """Seconds, and the peak megabytes of a process."""
+    (folder / "config.yaml").write_text(config)
+    shutil.rmtree(folder / out, ignore_errors=True)
+    return timed(lambda: command([POWERTABLES, "run", "config.yaml", "--out", out, "--cores", cores], folder), 1)
+
+
+def calculator() -> None:
+    heading("One answer from powertables solve")
+    seconds = seconds_of([POWERTABLES, "solve", "two_proportions", "p1=.45", "p2=.25", "power=.9"])
+    line(f"powertables solve: {duration(seconds)}")
+    if importlib.util.find_spec("statsmodels"):
+        importing = seconds_of([sys.executable, "-c", "import statsmodels.stats.power"])
+        line(f"importing statsmodels.stats.power: {duration(importing)}")
+        target("calculator, times that import", seconds / importing, at_most=1)
+    else:
+        line("statsmodels: skipped, as it is not installed")
+
+
+def pipeline() -> None:
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        heading("All bundled tables and pictures, 2 cores")
+        # With its target in place Snakemake runs no job, which is the quickest that it gets.
+        (folder / "Snakefile").write_text('rule all:\n    input: "Snakefile"\n')
+        empty = seconds_of([SNAKEMAKE, "--cores", 2], folder)
+        bundled = [SNAKEMAKE, "--cores", 2, "--config", f"out={folder / 'bundled'}"]
+        seconds, peak = timed(lambda: command(bundled, ROOT), 1)
+        idle = seconds_of(bundled, ROOT)
+        line(
+            f"an empty Snakemake run: {duration(empty)}; from nothing: {duration(seconds)}, peak "
+            f"{peak:.0f} MB; with nothing to do: {duration(idle)}"
+        )
+        target("from nothing, in empty runs", seconds / empty, at_most=30)
+        target("with nothing to do, in empty runs", idle / empty, at_most=2.5)
+
+        heading("One table of 9 cells")
+        line(f"powertables run: {duration(timed(lambda: run(SMALL, folder, 'small'))[0])}")
+        if r_has("pwr"):
+            line(f"a plain R script with pwr: {duration(seconds_of(['Rscript', '-e', SMALL_IN_R]))}")
+        else:
+            line("pwr: skipped, as it is not installed")
+
+
+def scaling() -> None:
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        heading("A simulation-heavy grid: 50 cells of 2,000,000 replicates")
+        one, two = (run(HEAVY, folder, f"on_{cores}", cores)[0] for cores in (1, 2))
+        agree((folder / "on_1/t.cells.csv").read_bytes() == (folder / "on_2/t.cells.csv").read_bytes(), "1 and 2 cores")
+        line(f"1 core: {duration(one)}; 2 cores: {duration(two)}; the same bytes")
+        target("2 cores, times as fast", one / two, at_least=1.7)
+
+        heading("A table of ten million cells, through the pipeline")
+        (small, _), (large, peak) = (run(HUGE % dfs, folder, "huge") for dfs in (10, 100))
+        line(f"one million: {duration(small)}; ten million: {duration(large)}")
+        target("ten times the cells, times the pipeline's time", large / small, at_most=12)
+        target("ten million cells, peak MB of a process", peak, at_most=2000)
+
+
+def reading() -> None:
+    heading("Describing a million raw rows")
+    with tempfile.TemporaryDirectory() as scratch:
+        path = Path(scratch, "raw.csv")
+        path.write_text(
+            "id,arm,outcome\n" + "".join(f"{i},arm {i % 3},{'yes' if i % 7 < 3 else 'no'}\n" for i in range(10**6))
+        )
+        seconds, peak = timed(lambda: command([POWERTABLES, "describe", path, "--rows", "arm", "--columns", "outcome"]))
+        line(f"powertables describe: {duration(seconds)}, peak {peak:.0f} MB")
