@@ -75,6 +75,12 @@ def test_only_what_changed_is_recomputed_in_a_clone_with_committed_outputs(check
     assert computed(snakemake(checkout, *options, "--dry-run")) == {"sizes", "powers"}
 
 
+def test_snakemakes_directory_option(checkout, project):
+    folder = project.rename(project.with_name("plain"))
+    snakemake(checkout, "--directory", folder, "--configfile", folder / "config.yaml")
+    assert contents(folder / "outputs") == contents(folder / "out")
+
+
 def test_a_bad_config_stops_snakemake_before_any_job(checkout):
     (checkout / "my.yaml").write_text(SMALL_CONFIG.replace("power: 0.8", "power: 8"))
     log = snakemake(checkout, "--configfile", "my.yaml", status=2)

@@ -14,6 +14,16 @@ from powertables._pipeline.snakefile import begin, make_plan, script
 
 plan = make_plan(workflow.overwrite_configfiles, workflow.config_settings.config)
 
+# Jobs run in a work folder inside the output folder, and publishing moves finished files out.
+# Snakemake ignores workdir under --directory, so that option is set aside for the moment.
+directory_option, workflow.overwrite_workdir = workflow.overwrite_workdir, None
+
+
+workdir: plan.work
+
+
+workflow.overwrite_workdir = directory_option
+
 
 # A key is a digest of all that a file depends on: its cells, the code, and the libraries' versions.
 wildcard_constraints:
