@@ -1,9 +1,10 @@
 import json
-import shutil
 from xml.etree import ElementTree
 
 import pytest
 from conftest import ROOT, cli, edit
+
+from powertables._pipeline.checking import check_folder
 
 
 def check(project, *options, status=1, checkout=None):
@@ -103,8 +104,10 @@ SIMULATED_SEARCHES = """\
 """
 
 
-def test_outputs_of_format_1_still_pass(tmp_path):
-    check(shutil.copytree(ROOT / "tests/data/format_1", tmp_path / "old"), status=0)
+def test_what_format_1_stored_still_opens_whole():
+    report = check_folder(ROOT / "tests/data/format_1/config.yaml", ROOT / "tests/data/format_1/out", "2")
+    assert len(report.tables) == 5 and "References: Passed. Published figures checked: 2;" in report.remarks[-1]
+    assert {drift.cause for drift in report.drifts} <= {"template or rendering changed"}
 
 
 def test_the_manifest(project):

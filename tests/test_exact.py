@@ -132,6 +132,11 @@ def test_confirm_gives_the_true_power_at_a_formulas_n():
     assert too_costly.true_power == pytest.approx(0.8, abs=0.015)
 
 
+def test_a_fixed_group_that_is_too_small():
+    row = one("two_proportions", p1=0.3, p2=0.4, sizes=[20, None], power=0.8, method="exact")
+    assert row.status == "unattainable" and "fixed size" in row.note
+
+
 def test_past_the_cost_limit_it_refuses_and_suggests_simulation():
     with pytest.raises(ValueError, match="simulated"):
         solve("goodness_of_fit", p=[0.1] * 10, n=1000, method="exact")

@@ -6,6 +6,8 @@ import pytest
 from powertables import describe, solve
 from powertables._inputs.config import load_config
 
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+
 COUNTS = [[1359, 133, 234], [257, 96, 2253]]
 CLEAN = "Gender,Démocrate,Independent,Republican\nFemale,1359,133,234\nMale,257,96,2253\n"
 TOTALS = (
@@ -56,15 +58,13 @@ def test_a_table_reads_the_same_however_it_was_saved(form, saved):
 
 
 def test_what_is_left_out_is_reported(saved):
-    assert "row 'Total'" in describe(saved(TOTALS))["notes"]
-    found = describe(
-        saved("Wave 1\nID, Sex ,Vote\n1,f,yes\n2,m,no\n3,F,no\n4,,no\n5,m,NA\n6,m,yes\n7,m,yes\n"),
-        rows="sex",
-        columns="VOTE",
-    )
-    assert found["counts"] == [[1, 1], [1, 2]]
-    for notice in ("line 1 (above the header)", "lines 6, 7 (a value is missing)", "counted 'F' as 'f'"):
-        assert notice in found["notes"]
+    with pytest.warns(UserWarning) as caught:
+        describe(saved(TOTALS))
+        raw = "Wave 1\nID, Sex ,Vote\n1,f,yes\n2,m,no\n3,F,no\n4,,no\n5,m,NA\n6,m,yes\n7,m,yes\n"
+        assert describe(saved(raw), rows="sex", columns="VOTE")["counts"] == [[1, 1], [1, 2]]
+    said = " ".join(str(warning.message) for warning in caught)
+    for notice in ("row 'Total'", "line 1 (above the header)", "lines 6, 7 (a value is missing)", "counted 'F' as 'f'"):
+        assert notice in said
 
 
 def test_tables_without_labels_and_raw_rows_without_options(saved):

@@ -19,6 +19,8 @@ from powertables._errors import InputError
 from powertables._inputs.cases import read_cases
 from powertables._inputs.references import read_reference
 
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+
 ROUNDS = range(int(os.environ.get("POWERTABLES_FUZZ", "1")))
 PIECES = [
     *"[]{}:,;-#&*!|>'\"%\t\n\\/=x\x00é²",
@@ -187,3 +189,21 @@ def test_extreme_questions(test, seed, capsys):
             assert math.isfinite(float(power)) and 0 <= float(power) <= 1, words
         answered += not status
     assert answered
+
+
+@pytest.mark.parametrize(
+    ("words", "status"),
+    [
+        ("k_proportions p0=[0.9,0.1] n=2 power=0.05", 0),
+        ("anova design=2b*2w mu=[0,1,1,0.5] sd=3 power=0.5 reps=100", 0),
+        ("chi_square w=0.1 df=1 n={from:\t1,to:\t3,by:\t1e-320}", 2),
+    ],
+)
+def test_questions_that_the_search_found(words, status):
+    assert main(["solve", *words.split(" ")]) == status
+
+
+def test_a_reference_that_the_search_found(tmp_path):
+    (tmp_path / "table.csv").write_text(",,,,x\n1\n")
+    with pytest.raises(InputError, match="table.csv"):
+        read_reference(tmp_path / "table.csv", "chi_square", ["e"], True)

@@ -1,0 +1,98 @@
+"""The manual's examples run, and what it says of the code is current."""
+
+import doctest
+import re
+import runpy
+import shlex
+
+import pytest
+import yaml
+from conftest import ROOT, cli, edit
+
+from powertables import _api
+from powertables._cli.main import _parse, main
+
+PAGES = [ROOT / "README.md", ROOT / "config/README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def blocks(language):
+    return [
+        pytest.param(text, id=f"{page.stem}-{number}")
+        for page in PAGES
+        for number, text in enumerate(
+            re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+        )
+    ]
+
+
+def only(language):
+    (block,) = blocks(language)
+    return block.values[0]
+
+
+@pytest.mark.parametrize("text", blocks("yaml"))
+def test_configs(text, make):
+    if "jobs:" in text:
+        words = shlex.split(yaml.safe_load(text)["jobs"]["tables"]["steps"][-1]["run"])
+        assert _parse(words[1:]).junit
+        return
+    out = make(text)
+    for name in yaml.safe_load(text)["tables"]:
+        assert "*Note.*" in (out / f"{name}.md").read_text(encoding="utf-8")
+
+
+def test_the_readmes_config_makes_the_readmes_table(make):
+    assert only("markdown") in (make(blocks("yaml")[0].values[0]) / "two_arms.md").read_text(encoding="utf-8")
+
+
+def test_the_readmes_counts_are_those_of_the_committed_outputs():
+    counts = re.findall(r"\d[\d,]*", (ROOT / "outputs/verification.md").read_text(encoding="utf-8").splitlines()[2])
+    assert re.search(
+        r"{} figures.* {} agree, and {} are".format(*counts), (ROOT / "README.md").read_text(encoding="utf-8")
+    )
+
+
+@pytest.mark.parametrize(
+    "text", [*blocks("pycon"), _api.solve.__doc__, _api.describe.__doc__], ids=lambda text: "example"
+)
+def test_python(text):
+    result = doctest.DocTestRunner().run(
+        doctest.DocTestParser().get_doctest(text, dict(vars(_api)), "example", None, 0)
+    )
+    assert result.attempted and not result.failed
+
+
+@pytest.mark.parametrize("text", blocks("console"))
+def test_commands(text, capsys, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    for command, expected in re.findall(r"(?m)^\$ powertables (.*)\n((?:[^$].*\n)*)", text):
+        assert main(shlex.split(command)) == 0
+        assert doctest.OutputChecker().check_output(expected, capsys.readouterr().out, doctest.ELLIPSIS)
+
+
+def test_the_template(make):
+    config = "tables:\n  t: {test: chi_square, grid: {df: 2, e: [0.01, 0.09], power: 0.8}, templates: {md: my.j2}}\n"
+    assert (make(config, my_dot_j2=only("jinja")) / "t.md").read_text() == "t\n- 0.01: 964\n- 0.09: 108\n"
+
+
+def test_a_new_test_takes_one_module_and_one_line(checkout):
+    designs = checkout / "src/powertables/_designs"
+    (designs / "one_mean.py").write_text(only("python"))
+    edit(designs / "registry.py", "MODULES = {", 'MODULES = {"one_mean": "powertables._designs.one_mean",')
+    (checkout / "my.yaml").write_text("tables:\n  t: {test: one_mean, grid: {d: [0, 0.5], power: 0.8}}\n")
+    there = {"cwd": checkout, "env": {"PYTHONPATH": str(checkout / "src")}}
+    cli("run", "my.yaml", "--out", "out", **there)
+    assert (checkout / "out/t.csv").read_text() == "d,n\n0.0,unattainable\n0.5,32\n"
+    assert "d = 0.2802" in cli("solve", "one_mean", "n=100", "power=0.8", **there).stdout
+
+
+def test_generated_parts_are_current():
+    for path, text in runpy.run_path(ROOT / "docs/generate.py")["generated"]().items():
+        assert path.read_text(encoding="utf-8") == text, "run: make docs"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_links(page):
+    for target, anchor in re.findall(r"\]\(([^)#]+)(?:#([^)]*))?\)", page.read_text(encoding="utf-8")):
+        headings = re.findall(r"(?m)^#+ (.*)", (page.parent / target).read_text(encoding="utf-8"))
+        assert not anchor or anchor in [heading.lower().replace(" ", "-") for heading in headings]
