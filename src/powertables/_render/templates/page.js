@@ -1,4 +1,5 @@
 for (const table of document.querySelectorAll("table")) {
+  const box = table.parentElement;
   const headings = table.tHead.rows[table.tHead.rows.length - 1];
   const rows = [headings, ...table.tBodies[0].rows];
   for (const cell of table.querySelectorAll("tbody .text")) {
@@ -8,7 +9,9 @@ for (const table of document.querySelectorAll("table")) {
   // Row labels stay in view too, unless they would cover most of a narrow screen.
   const pin = () => {
     const widths = [...headings.cells].slice(0, table.dataset.labels).map((cell) => cell.getBoundingClientRect().width);
-    const fits = widths.reduce((a, b) => a + b, 0) < 0.55 * table.parentElement.clientWidth;
+    const total = widths.reduce((a, b) => a + b, 0);
+    const fits = total < 0.55 * box.clientWidth;
+    box.style.setProperty("--pinned", `${fits ? total : 0}px`);
     for (const row of rows) {
       let left = 0;
       widths.forEach((width, index) => {
@@ -18,7 +21,20 @@ for (const table of document.querySelectorAll("table")) {
       });
     }
   };
-  new ResizeObserver(pin).observe(table.parentElement);
+  new ResizeObserver(pin).observe(box);
+
+  // A column that slides under the labels loses its first digits and shows wrong figures, so it is blanked.
+  let covered = [];
+  box.addEventListener("scroll", () => {
+    const edge = box.getBoundingClientRect().left + parseFloat(box.style.getPropertyValue("--pinned"));
+    const index = [...headings.cells].findIndex((cell) => {
+      const { left, right } = cell.getBoundingClientRect();
+      return !cell.matches(".pinned, .text") && left + 8 < edge && edge < right;
+    });
+    covered.forEach((cell) => cell.classList.remove("covered"));
+    covered = index < 0 ? [] : rows.map((row) => row.cells[index]);
+    covered.forEach((cell) => cell.classList.add("covered"));
+  });
 
   let lit = [];
   const highlight = (cell) => {
