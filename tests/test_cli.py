@@ -64,7 +64,7 @@ def test_json_and_grids(said):
         ),
         ("two_proportions p1=.3 p2=.3 power=.8", "unattainable. There is no effect"),
         ("count_anova v=.15 n=100 power=.8", "at k = 8"),
-        ("anova design=2w mu=[0,1] sd=2 r=.5 n=20 power=.8 find=scale", "times the pattern given"),
+        ("anova design=2w mu=[0,1] sd=2 r=.5 n=20 power=.8 find=scale", "times the given departures"),
     ],
 )
 def test_sentences(words, expected, said):

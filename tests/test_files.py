@@ -1,6 +1,7 @@
 """The one reader: a file gives the same result however it was saved, or an error that says why not."""
 
 import openpyxl
+import pandas as pd
 import pytest
 
 from powertables import describe, solve
@@ -106,6 +107,8 @@ def test_workbooks(tmp_path):
         (CLEAN.replace("Male", '"Male'), "line 3.*quote"),
         (TOTALS.replace("229", "230"), "line 4: the row 'Total' says 230.*229"),
         ("dose,0,1\nlow,3,4\nhigh,5,6\n", "line 1.*headings or counts"),
+        ("Site,2019,2020\nA,3,4\nB,5,6\n", "line 1.*headings or counts"),
+        ("arm,%\nA,3\nB,5\n", "at least two rows and two columns"),
         ("f,yes\nm,no\nf,no\nm,yes\n", "line 1.*looks like data"),
         ("a,b,c\n" + "x,y,z\n" * 3, "Name the two"),
         ("arm,n,events\nA,10,3\nB,10,5\n", "binary or count"),
@@ -152,4 +155,69 @@ def test_a_total_row_among_cases_is_checked_and_left_out(saved):
     assert project.tables[0].content.size == 2 and "line 4 (a total" in project.notices[0]
     saved("label,n\nA,10\nB,30\nTotal,50\n", "cases.csv")
     with pytest.raises(ValueError, match="cases.csv, line 4"):
+        load_config(config)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        pytest.param(",Var1,Var2,Freq\n1,0,0,12\n2,10,0,25\n3,0,1,38\n4,10,1,26\n", id="R's frequencies"),
+        pytest.param("arm,resp,count\n1,0,12\n1,1,38\n2,0,25\n2,1,26\n", id="coded frequencies"),
+        pytest.param(
+            ",arm,y\n"
+            + "".join(
+                f"{i},{pair}\n" for i, pair in enumerate(["1,0"] * 12 + ["1,1"] * 38 + ["2,0"] * 25 + ["2,1"] * 26)
+            ),
+            id="coded rows under an index",
+        ),
+        pytest.param("Arm,Yes,No,\nA,12,38,50\nB,25,26,51\n", id="sums without a heading"),
+        pytest.param(",Yes,No,\nA,12,38,50\nB,25,26,51\n,37,64,101\n", id="sums without labels"),
+        pytest.param("Arm,Yes,No,% yes\nA,12,38,24\nB,25,26,49\n", id="percentages"),
+        pytest.param("Arm,Responders,Enrolled\nA,12,50\nB,25,51\n", id="events out of n"),
+        pytest.param('"0"\t"1"\n"0"\t12\t38\n"10"\t25\t26\n', id="R's coded table"),
+        pytest.param("resp,no,yes\narm,,\nA,12,38\nB,25,26\n", id="pandas's two-line header"),
+        pytest.param(
+            "Count,,,,\n,,resp,,Total\n,,0,1,\narm,1,12,38,50\n,2,25,26,51\nTotal,,37,64,101\n", id="SPSS's codes"
+        ),
+        pytest.param(
+            ",,,resp,,Total\n,,,no,yes,\narm,A,Count,12,38,50\n,,Expected Count,18.3,31.7,50.0\n"
+            ",B,Count,25,26,51\n,,Expected Count,18.7,32.3,51.0\nTotal,,Count,37,64,101\n",
+            id="SPSS's expected counts",
+        ),
+    ],
+)
+def test_the_layouts_of_statistical_programs(content, saved):
+    assert describe(saved(content))["counts"] == [[12, 38], [25, 26]]
+
+
+def test_doubtful_readings_are_reported(saved):
+    assert describe(saved("Arm,Yes,No,\nA,12,38,50\nB,25,26,51\n"))["column_names"] == ["Yes", "No"]
+    with pytest.warns(UserWarning, match="'Treated' as a category"):
+        describe(saved("Arm,Cured,Treated\nA,12,50\nB,25,51\n"))
+    with pytest.raises(ValueError, match="headings or counts"):
+        describe(saved('"0","1"\n29,22\n20,17\n'))
+    with_margins = [[12, 38, 50], [25, 26, 51], [37, 64, 101]]
+    with pytest.warns(UserWarning, match="may be totals"):
+        describe(with_margins)
+    assert "may be totals" in solve("chi_square", counts=with_margins, power=0.8).note.item()
+
+
+def test_dataframes_keep_their_meaning():
+    dose = pd.Categorical(["low", "high", "mid", "low", "high"], ["low", "mid", "high"], ordered=True)
+    raw = pd.DataFrame({"dose": dose, "y": ["no", "yes", "yes", "yes", "no"]})
+    assert describe(raw)["row_names"] == ["low", "mid", "high"]
+    assert solve("chi_square", counts=pd.crosstab(raw.dose, raw.y, margins=True), n=50).df.item() == 2
+
+
+def test_merged_cells_and_formulas_among_cases(saved, tmp_path):
+    config = saved("tables:\n  t: {test: chi_square, grid: {df: 1, w: 0.3}, cases: cases.xlsx}\n", "config.yaml")
+    book = openpyxl.Workbook()
+    for row in (["n", "alpha"], [10, 0.01], [20]):
+        book.active.append(row)
+    book.active.merge_cells("B2:B3")
+    book.save(tmp_path / "cases.xlsx")
+    assert load_config(config).tables[0].content.cases["alpha"].at(1) == 0.01
+    book.active["B2"] = "=0.05/3"
+    book.save(tmp_path / "cases.xlsx")
+    with pytest.raises(ValueError, match="cell B2: its formula was never computed"):
         load_config(config)

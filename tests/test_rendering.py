@@ -198,3 +198,14 @@ def test_pictures_carry_their_figures_and_repeat_to_the_byte(make):
         (out / name).unlink()
     assert contents(make(FIGURES)) == first
     assert b"CreationDate" not in first["p.pdf"] and b"dc:date" not in first["p.svg"]
+
+
+def test_the_note_is_right_for_mixed_tests_and_mixed_groups(make):
+    cases = "[{test: chi_square, w: 0.3, df: 1}, {test: anova, design: 3b, f: 0.25}]"
+    text = read(make(f"tables:\n  t: {{cases: {cases}, grid: {{power: 0.8}}}}\n"), "t.md")
+    assert "Pearson's noncentrality; noncentral F distribution." in text
+    grid = "{p1: 0.3, p2: 0.5, power: 0.8, allocation: [[1, 1], [1, 2]]}"
+    out = make(
+        f"tables:\n  t: {{test: two_proportions, grid: {grid}}}\nfigures:\n  f: {{kind: power_curve, table: t}}\n"
+    )
+    assert "n counts group 1." in read(out, "t.md") and "n (in group 1)" in read(out, "f.svg")

@@ -35,6 +35,9 @@ def solve(test: str, *, find: str | None = None, **parameters: Any) -> pd.DataFr
     """
     axes = {name: value for name, value in (parameters | {"find": find}).items() if value is not None}
     notices: list[str] = []
+    # Joint proportions add up to 1, and a table of counts may have totals to leave out.
+    if isinstance(frame := axes.get("counts"), pd.DataFrame) and frame.select_dtypes("number").sum().sum() > 1.5:
+        axes["counts"] = read_counts(_sheet(frame), notices)
     grid = build_grid(test, axes, read_counts=lambda path: read_counts(Path(path), notices))
     _warn(notices)
     results = tidy(grid, compute_checked(grid))
@@ -130,4 +133,6 @@ def _sheet(frame: pd.DataFrame) -> Sheet:
     )
     if is_table or frame.index.dtype.kind not in "iu":
         cells.insert(0, ["", *map(str, frame.index)])
-    return Sheet(Path("DataFrame"), list(zip(*cells, strict=True)), list(range(1, len(frame) + 2)))
+    ordered = {name: column.cat.categories for name, column in frame.items() if getattr(column.dtype, "ordered", False)}
+    orders = {text(name): list(map(text, categories)) for name, categories in ordered.items()}
+    return Sheet(Path("DataFrame"), list(zip(*cells, strict=True)), list(range(1, len(frame) + 2)), orders=orders)

@@ -3,6 +3,9 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+# What other programs call our parameters.
+_ELSEWHERE = {"alternative": ("sides", "sided", "tails"), "alpha": ("sig.level", "sig_level"), "reps": ("nsims",)}
+
 
 class InputError(ValueError):
     """Bad input. The message says what is wrong and how to mend it.
@@ -28,6 +31,8 @@ def shown(value: object) -> str:
 def suggest(word: object, choices: Iterable[str]) -> str:
     """The mend for a word that is not among the choices."""
     known = list(choices)
-    near = get_close_matches(str(word)[:60].lower(), known, n=1)
+    typed = str(word)[:60].lower()
+    near = [ours for ours, theirs in _ELSEWHERE.items() if typed in theirs and ours in known]
+    near += get_close_matches(typed, known, n=1)
     listing = ", ".join(known[:40]) + (", ..." if len(known) > 40 else "")
     return (f"Did you mean '{near[0]}'? " if near else "") + f"Choose from: {listing}."

@@ -43,8 +43,12 @@ def _chosen(factorial: Factorial, cells: Cells) -> list[str]:
     if "term" not in cells:
         return names if with_pairs else list(factorial.terms)
     lettered = {":".join("abcdefgh"[i] for i in term): name for name, term in factorial.terms.items()}
-    term = cells["term"] if cells["term"] in names else lettered.get(cells["term"])
+    unspaced = {name.replace(" ", ""): name for name in names}
+    typed = cells["term"].replace(" ", "")
+    term = cells["term"] if cells["term"] in names else unspaced.get(typed) or lettered.get(typed)
     if term is None:
+        if reverse := unspaced.get("-".join(reversed(typed.split("-")))):
+            raise InputError(f"a pair is the later cell minus the earlier. Write {shown(reverse)}.", key="term")
         raise InputError(f"this design has no term {shown(cells['term'])}. {suggest(cells['term'], names)}", key="term")
     return [term, *(pairs if with_pairs and term in factorial.terms else [])]
 

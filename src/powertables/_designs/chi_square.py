@@ -22,7 +22,15 @@ from powertables._numerics.sampling import multinomial_tables
 _EFFECTS = ("e", "w", "cramers_v", "counts")
 _SIZES = ("df", "k", "shape", "counts")
 
+MARGINS = "The last row and column of the counts are the sums of the others, and may be totals."
 SHAPE = Parameter("shape", "rows and columns of the table", "vector", "Shape", low=2, high=1000, whole=True)
+
+
+def has_margins(counts: Sequence[Sequence[float]]) -> bool:
+    table = np.array(counts, dtype=float)
+    if table.ndim < 2 or min(table.shape) < 3 or not table.any():
+        return False
+    return all(np.allclose(t[:-1].sum(axis=0), t[-1], rtol=1e-12, atol=0) for t in (table, table.T))
 
 
 def shape_of(cells: Cells) -> tuple[int, int]:
@@ -85,6 +93,7 @@ class PilotTable(EffectSize):
 
     def notes(self, cells: Cells, sizes: Array) -> Iterable[Remark]:
         yield sizes[0] * _joint(cells)[1].min() < 5 - 1e-9, SMALL_COUNTS
+        yield has_margins(cells["counts"]), MARGINS
 
 
 class SimulatedPilotTable(RejectionCounter):
@@ -97,6 +106,9 @@ class SimulatedPilotTable(RejectionCounter):
 
     def obstacles(self, cells: Cells) -> Iterable[Remark]:
         return self.formula.obstacles(cells)
+
+    def notes(self, cells: Cells, sizes: Array) -> Iterable[Remark]:
+        yield has_margins(cells["counts"]), MARGINS
 
     def populations_of(self, cells: Cells, sizes: Array, under_null: bool) -> Array:
         return np.broadcast_to(_joint(cells)[under_null].reshape(1, -1, 1), (1, self.numbers_per_replicate, cells.size))

@@ -73,7 +73,7 @@ UNEQUAL_GROUPS = (
         "sizes",
         "group sizes outright; a null entry stands for n",
         "vector",
-        label="n",
+        label="Group sizes",
         low=1,
         high=_limits.SAMPLE_SIZE / _limits.GROUPS,
         whole=True,

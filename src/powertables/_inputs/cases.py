@@ -96,6 +96,9 @@ def read_cases(path: Path, test: str | None) -> tuple[list[dict[str, Any]], Shee
     keys = sheet.start_at_header(list(parameters))
     check_columns(sheet, keys, list(parameters))
     numbers = Numbers(sheet)
+    for key in (key for key in keys if key and parameters[key].default is not None):
+        if any(len(row) <= keys.index(key) or not row[keys.index(key)] for row in sheet.rows):
+            sheet.notify(f"where {key} is empty, it takes its default.")
     rows = [{key: text for key, text in zip(keys, row, strict=False) if key and text} for row in sheet.rows[1:]]
     return [
         {key: cell_value(parameter_for(key, row, parameters), row[key], index, numbers) for key in keys if key in row}

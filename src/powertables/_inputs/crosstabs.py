@@ -1,85 +1,43 @@
 """Sheets that hold counts already: a contingency table, or each group's size and total."""
 
 import re
-from collections import Counter
 from collections.abc import Sequence
-from itertools import zip_longest
+from itertools import pairwise
 
 from powertables import _limits
-from powertables._errors import shown, suggest
+from powertables._designs.chi_square import MARGINS, has_margins
+from powertables._errors import shown
+from powertables._inputs.headers import LABEL_HEADING, column_named
 from powertables._inputs.sheet_numbers import Numbers, readings
-from powertables._inputs.sheets import Row, Sheet, column_key, is_total
+from powertables._inputs.sheets import Sheet, column_key, is_total
 from powertables._inputs.specs import Pilot
 
 # These name a total only if the figures add up.
 _MAYBE_TOTAL = ("all", "overall", "n", "")
-_SIZES = ("n", "size", "trials", "subjects", "participants", "patients", "sample_size", "group_size")
+_SIZES = (
+    "n",
+    "size",
+    "trials",
+    "subjects",
+    "participants",
+    "patients",
+    "enrolled",
+    "randomised",
+    "randomized",
+    "at_risk",
+    "sample_size",
+    "group_size",
+)
+# A dose such as 5% is a category.
+_PERCENTAGES = re.compile(r"\D*(%|percent|pct)\D*", re.IGNORECASE)
 _SUCCESSES = ("successes", "success", "yes", "responders", "passed", "positive")
-
-
-def column_named(sheet: Sheet, name: str) -> int:
-    keys = [column_key(cell) for cell in sheet.rows[0]]
-    if column_key(name) not in keys:
-        raise sheet.error(0, f"there is no column {shown(name)}. {suggest(name, sheet.rows[0])}")
-    return keys.index(column_key(name))
-
-
-def _has_counts(row: Row) -> bool:
-    return len(row) > 1 and all(readings(cell) for cell in row[1:])
-
-
-def start_at_table(sheet: Sheet) -> None:
-    """Leave out titles above the table and notes below it, and join a header of two lines."""
-    sample = sheet.rows[:200]
-    widths = Counter(len(row) for row in sample if sum(map(bool, row)) > 1)
-    if not widths:
-        raise sheet.error(0, "found only one column. Separate the columns with commas, semicolons or tabs.")
-    width = max(widths, key=lambda each: (widths[each], each))
-    first = next(i for i, row in enumerate(sample) if len(row) >= width and sum(map(bool, row)) > 1)
-    following = sample[first + 1 : first + 2]
-    if following and not any(map(readings, following[0])) and not _has_counts(sample[first]):
-        # Text that a gap parts from a line of text is a title that happens to hold the delimiter.
-        first += sheet.lines[first + 1] > sheet.lines[first] + 1 and following[0] not in sample[first + 2 :]
-    above = sample[first - 1] if first else ()
-    if len(above) == width - 1 > 1 and _has_counts(sample[first]) and not any(map(readings, above)):
-        # R leaves out the corner cell.
-        first -= 1
-        sheet.rows[first] = ("", *above)
-    for index in range(first):
-        if _has_counts(sample[index]) and (len(sample[index]) > 2 or _has_counts(sample[first])):
-            raise sheet.error(
-                index, f"this row has {len(sample[index])} cells and the others have {width}. Fill it in."
-            )
-    sheet.start_at(first)
-    if (
-        len(sheet.rows) > 3
-        and "" in sheet.rows[0][1:]
-        and not sheet.rows[1][0]
-        and not any(map(readings, sheet.rows[1]))
-    ):
-        joined = tuple(lower or upper for upper, lower in zip_longest(*sheet.rows[:2], fillvalue=""))
-        sheet.rows[:2], sheet.lines[:2] = [joined], sheet.lines[:1]
-    if len(sheet.rows) < 2:
-        raise sheet.error(0, "there are no rows under this header.")
-    if (
-        width > 2
-        and len(sheet.rows) <= _limits.CATEGORIES
-        and all(_ends_in_label(row, width) for row in sheet.rows[1:])
-    ):
-        labels = [row[-1] for row in sheet.rows[1:]]
-        if len(set(labels)) == len(labels):
-            sheet.rows = [(row[-1], *row[:-1]) for row in sheet.rows]
-
-
-def _ends_in_label(row: Row, width: int) -> bool:
-    return len(row) == width and not readings(row[-1]) and all(map(readings, row[:-1]))
 
 
 def _without_totals(
     sheet: Sheet, names: list[str], vectors: list[list[int]], what: str, lines: Sequence[int]
 ) -> tuple[list[str], list[list[int]]]:
     """Check and drop a total among rows or columns. `lines[i]` is the sheet row to blame."""
-    for index in (len(names) - 1, *range(len(names) - 1)):
+    for index in (len(names) - 1, *range(len(names) - 1)) if names else ():
         named = is_total(names[index])
         if not named and index < len(names) - 1:
             continue
@@ -105,27 +63,25 @@ def _without_totals(
 def _layout(sheet: Sheet) -> tuple[bool, int]:
     """Whether the first row is a header, and how many columns hold labels."""
     first, body = sheet.rows[0], sheet.rows[1:]
-    labels = 0
-    while labels < len(first) - 1 and any(row[labels : labels + 1] not in ((), ("",)) for row in body):
+    labels = next((index for index, cell in enumerate(first) if cell), 0)
+    while labels < len(first) - 1:
         worded = [not readings(row[labels]) for row in body if len(row) > labels and row[labels]]
-        if not (all(worded) or (labels == 0 and any(worded))):
+        if not (any(worded) if labels == 0 else worded and all(worded)):
             break
         labels += 1
-    has_header = not all(map(readings, first[labels:])) or not first[0]
-    if labels and not has_header and re.search(r"[\\/]", first[0]):
-        return True, labels
-    if (
-        labels
-        and not has_header
-        and list(first[labels:]) in ([str(i) for i in range(start, start + len(first) - labels)] for start in (0, 1))
-    ):
+    if not first[0] or not all(map(readings, first[labels:])) or (labels and re.search(r"[\\/]", first[0])):
+        return True, labels or int(all(map(readings, first[1:])) or _numbers_rows(sheet))
+    steps = {b - a for a, b in pairwise(min(readings(cell).values()) for cell in first[labels:])}
+    # Years and doses rise in equal steps, or stand beside the name of a variable.
+    like_headings = min(steps, default=0) > 0 and (steps == {1} or (len(steps) == 1 and len(first) - labels > 2))
+    if (like_headings or (labels and LABEL_HEADING.fullmatch(first[0]))) and len(body) > 1:
+        mend = "empty its first cell" if labels else "make them words"
         raise sheet.error(
-            0,
-            "this row could be column headings or counts. If headings, empty its first cell; if counts, add a header.",
+            0, f"this row could be column headings or counts. If headings, {mend}; if counts, add a header."
         )
-    if not labels and has_header:
-        return True, int(not first[0] or all(map(readings, first[1:])) or _numbers_rows(sheet))
-    return has_header, labels
+    if labels:
+        sheet.notify(f"read line {sheet.lines[0]} as counts. If it holds headings, empty its first cell.")
+    return False, labels
 
 
 def _numbers_rows(sheet: Sheet) -> bool:
@@ -134,7 +90,7 @@ def _numbers_rows(sheet: Sheet) -> bool:
     if len(sheet.rows[0]) < 3 or not all(cell.isascii() and cell.isdigit() and len(cell) < 16 for cell in column):
         return False
     steps = {int(b) - int(a) for a, b in zip(column, column[1:], strict=False)}
-    labelish = re.search(r"dose|group|year|level|grade|arm|age|wave|week|stage|class", sheet.rows[0][0], re.IGNORECASE)
+    labelish = LABEL_HEADING.search(sheet.rows[0][0])
     if labelish or steps == {1}:
         if not labelish and int(column[0]) > 1:
             raise sheet.error(
@@ -144,6 +100,19 @@ def _numbers_rows(sheet: Sheet) -> bool:
         return True
     sheet.notify("read the first column as counts. If it holds labels, empty its heading.")
     return False
+
+
+def _report_doubts(sheet: Sheet, row_names: list[str], column_names: list[str], by_column: list[list[int]]) -> None:
+    for name in (*row_names, *column_names):
+        if name.casefold() in ("na", "<na>", "nan"):
+            sheet.notify(f"kept {shown(name)} as a category. Remove it if it stands for missing values.")
+    could_be_sizes = len(by_column) == 2 and all(a <= b for a, b in zip(*by_column, strict=True))
+    if (
+        could_be_sizes
+        and column_names[1]
+        and column_names[1].casefold() not in ("no", "yes", "0", "1", "true", "false")
+    ):
+        sheet.notify(f"read {shown(column_names[1])} as a category. If it is each group's size, name it as size.")
 
 
 def contingency_table(sheet: Sheet, numbers: Numbers) -> Pilot:
@@ -160,6 +129,9 @@ def contingency_table(sheet: Sheet, numbers: Numbers) -> Pilot:
             )
     rows = [sheet.rows[index] + ("",) * width for index in body]
     columns = [c for c in range(labels, width) if sheet.rows[0][c] or any(row[c] for row in rows)]
+    for c in [c for c in columns if has_header and _PERCENTAGES.fullmatch(sheet.rows[0][c])]:
+        sheet.notify(f"left out the column {shown(sheet.rows[0][c])} (percentages).")
+        columns.remove(c)
     column_names = [sheet.rows[0][c] if has_header else "" for c in columns]
     row_names = [next((cell for cell in reversed(row[:labels]) if cell), "") for row in rows]
     headings = [f"column {shown(name) if name else c + 1}" for name, c in zip(column_names, columns, strict=True)]
@@ -171,6 +143,8 @@ def contingency_table(sheet: Sheet, numbers: Numbers) -> Pilot:
         ]
         for index, row, name in zip(body, rows, row_names, strict=True)
     ]
+    if not any((*row_names, *column_names)) and has_margins(counts):
+        raise sheet.error(body[-1], f"{MARGINS} Remove them, or label the rows and columns.")
     counts = [[sum(row) + 1 if count < 0 else count for count in row] for row in counts]
     row_names, kept = _without_totals(sheet, row_names, counts, "row", body)
     column_names, by_column = _without_totals(
@@ -180,6 +154,7 @@ def contingency_table(sheet: Sheet, numbers: Numbers) -> Pilot:
         raise sheet.error(
             0, "a table needs at least two rows and two columns of counts. For raw data, name the two variables."
         )
+    _report_doubts(sheet, row_names, column_names, by_column)
     variable = sheet.rows[0][0] if has_header and labels else ""
     return Pilot.of_table(list(zip(*by_column, strict=True)), row_names, column_names, variable, sheet.notices)
 
@@ -209,6 +184,7 @@ def group_totals(
             raise sheet.error(
                 index, f"a group of {members} cannot have {events} successes. Correct the row, or remove it."
             )
+    sheet.notify(f"read {columns[0][1]} as each group's size, and {columns[1][1]} as its total outcome.")
     names, pairs = _without_totals(sheet, names, pairs, "row", range(1, len(sheet.rows)))
     if family is None and any(events > members for members, events in pairs):
         family = "count"

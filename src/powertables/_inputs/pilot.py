@@ -4,9 +4,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from powertables._designs.chi_square import MARGINS, has_margins
 from powertables._designs.parameters import Parameter
 from powertables._errors import InputError, suggest
 from powertables._inputs import crosstabs, raw_rows
+from powertables._inputs.headers import start_at_table
 from powertables._inputs.sheet_numbers import Numbers
 from powertables._inputs.sheets import Sheet, column_key, read_sheet
 from powertables._inputs.specs import Pilot
@@ -54,7 +56,7 @@ def pilot_from_sheet(sheet: Sheet, options: PilotOptions) -> Pilot:
     if named and any(column_key(name) in map(column_key, row) for row in sheet.rows[:200] for name in named):
         sheet.start_at_header([column_key(name) for name in named])
     else:
-        crosstabs.start_at_table(sheet)
+        start_at_table(sheet)
     numbers = Numbers(sheet, options.decimal)
     if options.rows and options.columns:
         return raw_rows.cross_classified(sheet, numbers, options.rows, options.columns, options.weight)
@@ -71,13 +73,16 @@ def pilot_from_matrix(matrix: Any) -> Pilot:
     rows = one_value(Parameter("counts", "", "matrix", low=0, high=1e15, whole=True), matrix)
     if min(len(rows), len(rows[0])) < 2:
         raise InputError("a table needs at least two rows and two columns.")
-    return Pilot.of_table([[int(count) for count in row] for row in rows])
+    return Pilot.of_table([[int(count) for count in row] for row in rows], notices=[MARGINS] * has_margins(rows))
 
 
-def read_counts(path: Path, notices: list[str]) -> tuple[tuple[int, ...], ...]:
+def read_counts(source: Path | Sheet, notices: list[str]) -> tuple[tuple[int, ...], ...]:
     """The matrix for the parameter `counts`."""
-    pilot = read_pilot(path)
+    sheet = source if isinstance(source, Sheet) else read_sheet(source)
+    pilot = pilot_from_sheet(sheet, PilotOptions())
     notices += pilot.notices
     if pilot.counts is None:
-        raise InputError(f"{path} holds totals of a count outcome, and no contingency table. Use the test count_anova.")
+        raise InputError(
+            f"{sheet.path} holds totals of a count outcome, and no contingency table. Use the test count_anova."
+        )
     return pilot.counts

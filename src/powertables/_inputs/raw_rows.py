@@ -8,17 +8,21 @@ from decimal import Decimal
 from powertables import _limits
 from powertables._errors import shown
 from powertables._inputs.cases import ABSENT
-from powertables._inputs.crosstabs import column_named
+from powertables._inputs.headers import LABEL_HEADING, are_codes, column_named
 from powertables._inputs.sheet_numbers import Numbers, readings
 from powertables._inputs.sheets import Sheet, column_key, is_total
 from powertables._inputs.specs import Pilot
 
-_WEIGHTS = ("count", "counts", "n", "freq", "frequency", "weight")
+_WEIGHTS = ("count", "counts", "n", "freq", "frequency")
 _MOST_CODES = 10
 _SUCCESS_WORDS = ("yes", "y", "true", "success", "pass", "passed", "positive")
 
 # How many observations have each pair of values, and the first row that has it.
 Tally = dict[tuple[str, str], tuple[int, int]]
+
+
+def _is_frequency(heading: str) -> bool:
+    return column_key(heading) in _WEIGHTS
 
 
 def looks_raw(sheet: Sheet) -> bool:
@@ -29,7 +33,15 @@ def looks_raw(sheet: Sheet) -> bool:
     if all(map(readings, sheet.rows[0][1:])) and len(body) < 10:
         return False
     labels = [row[0] for row in body if row[0]]
-    repeats = len(set(labels)) < len(labels) and (len(labels) > 2 * len(set(labels)) or not all(map(readings, labels)))
+    repeats = len(set(labels)) < len(labels)
+    if all(map(readings, labels)) and not _is_frequency(sheet.rows[0][-1]):
+        # Without labels the first column holds counts, of which two may be equal.
+        repeats = len(labels) > 2 * len(set(labels)) or (repeats and bool(LABEL_HEADING.search(sheet.rows[0][0])))
+    if are_codes(tuple(labels)) and len(body) > 3:
+        # Under row numbers, raw rows repeat a few values in every column, or list frequencies.
+        varieties = [len({row[c : c + 1] for row in body}) for c in range(1, len(sheet.rows[0]))]
+        listed = len(varieties) == 3 and _is_frequency(sheet.rows[0][-1]) and varieties[0] * varieties[1] == len(body)
+        repeats = listed or 3 * max(varieties, default=0) <= len(body)
     identifies = column_key(sheet.rows[0][0]) in ("id", "subject", "participant", "case", "respondent")
     worded = sum(not readings(row[1]) for row in body) * 2 > len(body) and len(labels) == len(body)
     return repeats or identifies or worded
@@ -39,10 +51,18 @@ def _variables(sheet: Sheet, names: Sequence[str | None], weight: str | None, ke
     header = sheet.rows[0]
     chosen = [column_named(sheet, name) if name else None for name in names]
     by = column_named(sheet, weight) if weight else None
-    if by is None and len(header) == 3 and column_key(header[2]) in _WEIGHTS and 2 not in chosen:
-        by = 2
-        sheet.notify(f"each row counts as often as its column {shown(header[2])} says.")
-    spare = [i for i, heading in enumerate(header) if heading and i != by and i not in chosen]
+    named = [i for i, heading in enumerate(header) if heading]
+    frequency = next((i for i in named if _is_frequency(header[i]) and i not in chosen), None)
+    if by is None and frequency is not None:
+        others = [
+            tuple(row[i : i + 1] for i in named if i != frequency) for row in sheet.rows[: 10 * _limits.CATEGORIES]
+        ]
+        if len(named) == 3 and frequency == named[-1] and len(set(others)) == len(others):
+            by = frequency
+            sheet.notify(f"each row counts as often as its column {shown(header[by])} says.")
+        else:
+            sheet.notify(f"each row counts once. If {shown(header[frequency])} holds frequencies, name it as weight.")
+    spare = [i for i in named if i != by and i not in chosen]
     if None in chosen and len(spare) != chosen.count(None):
         raise sheet.error(
             0, f"these are raw rows with the columns {', '.join(header[:20])}. Name the two to use, as {keys}."
@@ -119,7 +139,7 @@ def _check_header(sheet: Sheet, tally: Tally, first: int, second: int) -> None:
         )
 
 
-def _categories(sheet: Sheet, numbers: Numbers, tally: Tally, side: int) -> dict[str, str]:
+def _categories(sheet: Sheet, numbers: Numbers, tally: Tally, side: int, column: int) -> dict[str, str]:
     """Each spelling's category, in the categories' order: by value for numbers, else alphabetical."""
     rows: dict[str, int] = {}
     for pair, (_, row) in tally.items():
@@ -128,6 +148,8 @@ def _categories(sheet: Sheet, numbers: Numbers, tally: Tally, side: int) -> dict
         raise sheet.error(
             0, f"a variable has over {_limits.CATEGORIES:,} different values. Name columns that hold categories."
         )
+    if declared := sheet.orders.get(sheet.rows[0][column]):
+        return {text: text for text in declared if text in rows}
     if all(map(readings, rows)):
         value = {text: numbers.read(text, row) or Decimal(0) for text, row in rows.items()}
         return {text: f"{value[text].normalize():f}" for text in sorted(rows, key=value.__getitem__)}
@@ -144,7 +166,7 @@ def cross_classified(
 ) -> Pilot:
     first, second, by = _variables(sheet, (rows, columns), weight, "rows and columns (or group and outcome)")
     tally = _tally(sheet, numbers, first, second, by)
-    down, across = (_categories(sheet, numbers, tally, side) for side in (0, 1))
+    down, across = (_categories(sheet, numbers, tally, side, column) for side, column in enumerate((first, second)))
     table = {row: dict.fromkeys(across.values(), 0) for row in down.values()}
     for (a, b), (count, _) in tally.items():
         table[down[a]][across[b]] += count
@@ -170,11 +192,11 @@ def by_group(
 ) -> Pilot:
     first, second, by = _variables(sheet, (group, outcome), weight, "group and outcome")
     tally = _tally(sheet, numbers, first, second, by)
-    groups, heading = _categories(sheet, numbers, tally, 0), f"column {shown(sheet.rows[0][second])}"
+    groups, heading = _categories(sheet, numbers, tally, 0, first), f"column {shown(sheet.rows[0][second])}"
     if any(readings(text) for _, text in tally) or family == "count":
         value = {text: numbers.count(text, row, heading) for (_, text), (_, row) in tally.items()}
     else:
-        words = _categories(sheet, numbers, tally, 1)
+        words = _categories(sheet, numbers, tally, 1, second)
         if len(set(words.values())) > 2:
             raise sheet.error(0, f"{heading} has over two categories. For a contingency table, name rows and columns.")
         success = max(words.values(), key=lambda word: (word.casefold() in _SUCCESS_WORDS, word.casefold()))

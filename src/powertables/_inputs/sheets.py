@@ -5,7 +5,7 @@ import io
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -40,6 +40,10 @@ class Sheet:
     delimiter: str = ""
     # What was assumed or left out, for the user to see.
     notices: list[str] = field(default_factory=list)
+    # Which of the first lines had empty cells at their end.
+    padded_lines: Collection[int] = ()
+    # The order of a column's categories, by its heading, where the source declares one.
+    orders: Mapping[str, Sequence[str]] = field(default_factory=dict)
 
     def error(self, row: int, message: str) -> InputError:
         return InputError(f"{self.path}, line {self.lines[row]}: {message}")
@@ -162,12 +166,13 @@ def _without_trailing_gaps(row: Row) -> Row:
     return row[: max((index for index, cell in enumerate(row, 1) if cell), default=0)]
 
 
-def _collected(numbered: Iterable[tuple[int, Sequence[str]]], trim: bool) -> tuple[list[Row], list[int]]:
-    rows, lines, cells, trimmed = [], [], 0, _Trimmed().__getitem__
+def _collected(numbered: Iterable[tuple[int, Sequence[str]]], trim: bool) -> tuple[list[Row], list[int], list[int]]:
+    rows, lines, padded, cells, trimmed = list[Row](), [], list[int](), 0, _Trimmed().__getitem__
     for line, raw in numbered:
         row = tuple(map(trimmed, raw)) if trim else tuple(raw)
         if row and not row[-1]:
             row = _without_trailing_gaps(row)
+            padded += [line] * (len(rows) < _SAMPLE_ROWS)
         if row:
             rows.append(row)
             lines.append(line)
@@ -177,7 +182,7 @@ def _collected(numbered: Iterable[tuple[int, Sequence[str]]], trim: bool) -> tup
                 f"line {line}: the limits are {_limits.DATA_FILE_ROWS:,} rows and {_limits.DATA_FILE_CELLS:,} cells. "
                 "Remove unused columns, or give totals."
             )
-    return rows, lines
+    return rows, lines, padded
 
 
 def read_sheet(path: Path) -> Sheet:
@@ -201,9 +206,9 @@ def read_sheet(path: Path) -> Sheet:
         delimiter = declared[1] if declared and declared[1] in _DELIMITERS else _delimiter(text)
         numbered = _split(text, delimiter)
     try:
-        rows, lines = _collected(numbered, trim=not is_workbook)
+        rows, lines, padded = _collected(numbered, trim=not is_workbook)
     except InputError as error:
         raise InputError(f"{path}, {error.message}") from None
     if not rows:
         raise InputError(f"{path} is empty. Check that it is the right file.")
-    return Sheet(path, rows, lines, delimiter, notices)
+    return Sheet(path, rows, lines, delimiter, notices, padded)

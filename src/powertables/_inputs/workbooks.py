@@ -11,12 +11,15 @@ from pathlib import Path
 from typing import Any
 
 import openpyxl
+from openpyxl.utils import range_boundaries
 
 from powertables import _limits
 from powertables._errors import InputError, shown, suggest
 from powertables._inputs.sheet_numbers import Stored
 
 _LARGEST_UNPACKED = 5 * _limits.DATA_FILE_BYTES
+_MERGED = re.compile(rb'<mergeCell ref="([A-Z]+[0-9]+:[A-Z]+[0-9]+)"')
+_UNCOMPUTED = re.compile(rb'<c r="(\w+)"(?![^>]*t="str")[^>]*><f[^>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
 
 
 def _text(cell: Any) -> str:
@@ -56,6 +59,22 @@ def _chosen(book: Any, name: str | None, path: Path, notices: list[str]) -> Any:
     return candidates[0]
 
 
+def _filled_down(sheet: Any, markup: bytes) -> Iterator[tuple[int, list[str]]]:
+    """A cell that is merged with those below it holds for each of their rows."""
+    merges = [range_boundaries(found.decode()) for found in _MERGED.findall(markup)]
+    starting = {(top, left - 1): bottom for left, top, _, bottom in merges if bottom > top}
+    open_merges: dict[int, tuple[int, str]] = {}
+    for line, row in enumerate(sheet.iter_rows(), 1):
+        cells = [_text(cell) for cell in row]
+        for column, (bottom, text) in open_merges.items() if any(cells) else ():
+            if line <= bottom:
+                cells += [""] * (column + 1 - len(cells))
+                cells[column] = text
+        if starting:
+            open_merges |= {c: (starting[line, c], text) for c, text in enumerate(cells) if (line, c) in starting}
+        yield line, cells
+
+
 def workbook_rows(content: bytes, name: str | None, path: Path, notices: list[str]) -> Iterator[tuple[int, list[str]]]:
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
@@ -68,8 +87,15 @@ def workbook_rows(content: bytes, name: str | None, path: Path, notices: list[st
                 openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True), name, path, notices
             )
             sheet.reset_dimensions()
-            for line, row in enumerate(sheet.iter_rows(), 1):
-                yield line, [_text(cell) for cell in row]
+            with zipfile.ZipFile(io.BytesIO(content)) as archive:
+                # In the mode that keeps memory small, openpyxl shows neither merges nor formulas.
+                markup = archive.read(sheet._worksheet_path)
+            if uncomputed := _UNCOMPUTED.search(markup):
+                raise InputError(
+                    f"cell {uncomputed[1].decode()}: its formula was never computed. Open the file in "
+                    "a spreadsheet and save it."
+                )
+            yield from _filled_down(sheet, markup)
     except InputError:
         raise
     # A damaged archive fails in any of the zip, XML and openpyxl layers, each in its own way.

@@ -21,7 +21,7 @@ from powertables._numerics.distributions import chi_square_critical
 from powertables._render import curves
 from powertables._render.escaping import one_line
 from powertables._render.numbers import rounded, styled
-from powertables._render.wording import Vocabulary
+from powertables._render.wording import Vocabulary, what_n_counts
 
 _COLOURS = ("#000000", "#0072b2", "#d55e00", "#009e73", "#7b3294")
 _DASHES: tuple[Any, ...] = ("-", (0, (5, 2)), (0, (1, 1.4)), (0, (6, 2, 1, 2)))
@@ -68,7 +68,7 @@ def _legend(figure: Figure, labels: list[str], handles: list[Any], title: str | 
 
 
 def _power_axes(axes: Any, words: Vocabulary, results: Results) -> None:
-    counts = results.used("n_counts")[0]
+    counts = what_n_counts(results.used("n_counts"))
     axes.set(
         xlabel=f"{words.result_label('n')} ({'in all' if counts == 'everyone' else 'in ' + counts})", ylabel="Power"
     )

@@ -11,7 +11,7 @@ from powertables._inputs.arrangement import input_columns
 from powertables._inputs.results import Results
 from powertables._inputs.specs import Layout
 from powertables._render.model import Note
-from powertables._render.wording import STATISTICS, Vocabulary, capitalised, listed, sidedness
+from powertables._render.wording import STATISTICS, Vocabulary, capitalised, listed, sidedness, what_n_counts
 
 # These are worded in sentences of their own, or do not bear on the figures.
 NOT_LISTED = (
@@ -66,10 +66,15 @@ def _entries(words: Vocabulary, layout: Layout, results: Results) -> list[str]:
     said = []
     if len(layout.show) == 1 and layout.columns:
         label = words.result_label(layout.show[0])
-        what = f"the smallest {label} that reaches the target power" if layout.show[0] == "n" and found_n else label
+        what = (
+            f"the smallest {label} that reaches the target power"
+            if layout.show[0] == "n" and found_n and "n" not in words.grid.names
+            else label
+        )
         said.append(f"Entries are {what[0].lower() + what[1:] if what[1:2].islower() else what}.")
     elif "n" in layout.show and found_n:
-        said.append(f"{words.result_label('n')} is the smallest size that reaches the target power.")
+        where = "Where it is not given, " * ("n" in words.grid.names)
+        said.append(f"{where}{words.result_label('n')} is the smallest size that reaches the target power.")
     explained = [name for name in layout.show if name in _EXPLAINED and results.used(name)]
     said += [f"{words.result_label(name)}: {(LEADING | FURTHER)[name].help}." for name in explained]
     if "size" in layout.show and (nulls := results.used("size_at")):
@@ -88,16 +93,18 @@ def _given_n(words: Vocabulary, results: Results) -> list[tuple[int, object]]:
 
 
 def _methods(words: Vocabulary, results: Results) -> list[str]:
-    described = {name: text for test in words.grid.tests for name, text in design_named(test).methods.items()}
-    methods = results.used("method")
-    if len(methods) == 1:
-        said = [f"Method: {described[methods[0]]}."]
-    else:
-        names = words.inputs("method", methods)
-        plain = {
-            method: described[method].startswith(names[method][:5].lower()) and method != "liu" for method in methods
-        }
-        said = ["Methods: " + "; ".join(f"{names[m]}, " * (not plain[m]) + described[m] for m in methods) + "."]
+    tests = (results.value("test", row) or words.grid.tests[0] for row in range(len(results)))
+    used = dict.fromkeys((test, results.value("method", row)) for row, test in enumerate(tests))
+    # One name can stand for a different formula in each test.
+    described = {design_named(test).methods[method]: method for test, method in used}
+    names = words.inputs("method", described.values())
+    parts = [
+        text
+        if len(described) == 1 or (text.startswith(names[method][:5].lower()) and method != "liu")
+        else f"{names[method]}, {text}"
+        for text, method in described.items()
+    ]
+    said = [f"Method{'s' * (len(parts) > 1)}: {'; '.join(parts)}."]
     if statistics := results.used("statistic"):
         said.append(f"The test applied uses {listed((STATISTICS[name] for name in statistics), 'or')}.")
     if confirmed := results.used("true_method"):
@@ -129,7 +136,7 @@ def general_note(words: Vocabulary, layout: Layout, results: Results) -> str:
         level = "α = " + listed(words.inputs("alpha", alphas).values(), "or")
     said = [f"{capitalised(tests)}; {level}.", *_entries(words, layout, results)]
     if len(designs) == 1:
-        said.append(f"{words.result_label('n')} counts {listed(results.used('n_counts'), 'or')}.")
+        said.append(f"{words.result_label('n')} counts {what_n_counts(results.used('n_counts'))}.")
     else:
         kinds = dict.fromkeys(
             (results.value("test", row), results.value("n_counts", row)) for row in range(len(results))

@@ -34,7 +34,7 @@ def _sample(results: Results, row: int) -> str:
     while (size := results.value(f"n{len(sizes) + 1}", row)) is not None:
         sizes.append(f"{size:,.0f}")
     if sizes:
-        return f"groups of {listed(sizes)} ({everyone:,.0f} in total)"
+        return f"{everyone:,.0f} in total (in groups of {listed(sizes)})"
     if counts == "everyone":
         return f"{n:,.0f} in total"
     return f"{n:,.0f} {'per group' if counts == 'each group' else 'in ' + counts}" + (
@@ -61,6 +61,8 @@ def methods_sentence(words: Vocabulary, results: Results, row: int, answers: Seq
     ]
     if "mu" in given:
         stated.append(f"cell means ({results.value('cell_means', row)})")
+    if "allocation" in given and results.value("n1", row) is None:
+        stated.append(words.assignment("allocation", given["allocation"]))
     finds_alpha = given.get("find") == "alpha"
     setting = [sidedness(design, [results.value("alternative", row)])]
     setting += [] if finds_alpha else [words.assignment("alpha", results.value("alpha", row))]
@@ -103,4 +105,8 @@ def _solution(words: Vocabulary, results: Results, name: str, row: int) -> str:
         name
     ]
     figures = " or ".join(_figure(words, results, side, row) for side in sides)
-    return f"{figures} times the pattern given" if name == "scale" else f"{words.result_label(name)} = {figures}"
+    return (
+        f"{figures} times the given departures from the null"
+        if name == "scale"
+        else f"{words.result_label(name)} = {figures}"
+    )

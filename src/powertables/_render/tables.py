@@ -101,6 +101,9 @@ class _Builder:
             width, label = split_width(grid, name), self.words.input_label(name)
             span = range(len(headings), len(headings) + max(width, 1))
             texts = self._texts(name, [row[i] for row in spread for i in span if not (width and row[i] == "n")])
+            if name == "n" and name in self.layout.show:
+                label = f"Given {label}"
+            label = self.spec.style.labels.get("n", "n") if width and name == "sizes" else label
             headings += [subscripted(label, i + 1) for i in range(width)] or [label]
             repeats = [
                 index > 0 and depth < len(self.layout.rows) - 1 and key[: depth + 1] == keys[index - 1][: depth + 1]

@@ -47,6 +47,11 @@ def capitalised(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
+def what_n_counts(kinds: Sequence[str]) -> str:
+    """Where some cells have unequal groups, it is group 1 that n counts in all of them."""
+    return listed((kind for kind in kinds if "group 1" not in kinds or kind == "group 1" or "fixed" in kind), "or")
+
+
 def sidedness(design: Design, alternatives: Sequence[str]) -> str:
     if "alternative" in design.parameters and alternatives:
         return listed((_ALTERNATIVES[alternative] for alternative in alternatives), "or")
