@@ -1,6 +1,7 @@
 """`solve` against its peers. Imports and first calls are outside the clock, for them and for us."""
 
 import importlib
+import os
 import warnings
 from collections.abc import Callable
 from functools import partial
@@ -84,8 +85,16 @@ def formulas() -> None:
     )
     if "pwr" in ratios:
         target("chi-square, times pwr", ratios["pwr"], at_least=300)
-    large, small = (timed(partial(chi_square_grid, values))[0] for values in (100_000, 10_000))
-    target("ten times the cells, times the time", large / small, at_most=12)
+    seconds = []
+    for values in (10_000, 100_000):
+        before = os.times()
+        seconds.append(timed(partial(chi_square_grid, values), 3)[0])
+        user, system = ((after - start) / 3 for after, start in zip(os.times()[:2], before[:2], strict=True))
+        line(
+            f"{100 * values:,} cells: {duration(seconds[-1])}; computing {duration(user)}, in the "
+            f"kernel {duration(system)}"
+        )
+    target("ten times the cells, times the time", seconds[1] / seconds[0], at_most=12)
 
     def arcsine(module: Any, cell: Any) -> float:
         h = 2 * np.arcsin(np.sqrt(cell.p2)) - 2 * np.arcsin(np.sqrt(cell.p1))
@@ -146,8 +155,7 @@ def exact() -> None:
         million = partial(work, p2=0.3015, n=1_000_000, statistic=statistic)
         seconds = timed(million)[0]
         line(f"n = 1,000,000, {statistic}: {duration(seconds)}, peak {peak_megabytes(million):.0f} MB")
-        if statistic == "pearson":
-            target("exact power at a million, seconds", seconds, at_most=0.1)
+        target(f"exact power at a million, {statistic}, ms", 1000 * seconds, at_most=100)
     tenths = np.arange(1, 10) / 10
     for statistic in ("pearson", "fisher"):
         seconds = timed(partial(work, p1=tenths, p2=tenths, power=0.8, statistic=statistic), 1)[0]
