@@ -75,6 +75,7 @@ def test_undefined_measures_give_their_reason():
     assert describe([[0, 0], [0, 0]])["gamma"] is None
 
 
+@pytest.mark.filterwarnings("ignore:totals.csv")
 @pytest.mark.parametrize("family", ["binary", "count"])
 def test_the_analogous_anova_is_a_glm_deviance(family, tmp_path):
     rng = np.random.default_rng(4)

@@ -13,7 +13,8 @@ from powertables._designs.quantities import is_whole
 from powertables._errors import InputError
 from powertables._inputs.description import flat_description, probability
 from powertables._inputs.grid import Grid, blamed, build_grid
-from powertables._inputs.pilot import PilotOptions, pilot_from_matrix, pilot_from_sheet, read_counts, read_pilot
+from powertables._inputs.pilot import pilot_from_matrix, pilot_from_sheet, read_counts, read_pilot
+from powertables._inputs.pilot_options import PilotOptions
 from powertables._inputs.results import Column, compute_checked, tidy
 from powertables._inputs.sheet_numbers import Stored
 from powertables._inputs.sheets import Sheet

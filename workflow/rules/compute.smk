@@ -16,6 +16,7 @@ rule sample_size:
         "{params.script:q} {wildcards.key} {wildcards.start} {wildcards.stop} {output.block:q} 2>&1 | tee {log:q} >&2"
 
 
+# The same job for cells whose n is given: their power, or the effect or alpha that gives a power.
 use rule sample_size as power with:
     output:
         block="blocks/{table}/{key}/power-{start}-{stop}.npz",

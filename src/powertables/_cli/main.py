@@ -10,19 +10,10 @@ from pathlib import Path
 
 from powertables import __version__
 from powertables._errors import InputError
+from powertables._inputs.pilot_options import OPTION_HELP
 
 BAD_INPUT = 2
 _INTERRUPTED = 130
-_DESCRIBE_OPTIONS = {
-    "rows": "in raw data, the column whose values become rows",
-    "columns": "in raw data, the column whose values become columns",
-    "group": "for the analogous ANOVA, the column of groups",
-    "outcome": "for the analogous ANOVA, the column of outcomes or of their totals",
-    "size": "with group totals, the column of group sizes",
-    "weight": "in raw data, a column that says how often each row counts",
-    "family": "binary or count, where the data do not show it",
-    "decimal": "point or comma, where the file does not show it",
-}
 
 
 def _cores(text: str) -> str:
@@ -70,7 +61,7 @@ def _parser() -> argparse.ArgumentParser:
     describe.add_argument(
         "file", type=Path, metavar="FILE", help="a contingency table, raw rows or group totals, as CSV, TSV or xlsx"
     )
-    for name, help in _DESCRIBE_OPTIONS.items():
+    for name, help in OPTION_HELP.items():
         describe.add_argument(f"--{name}", metavar="WORD" if name in ("family", "decimal") else "NAME", help=help)
     describe.add_argument(
         "--alpha", default="0.05", help="the level for the observed power and the replication (default: 0.05)"

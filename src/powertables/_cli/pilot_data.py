@@ -6,7 +6,8 @@ from argparse import Namespace
 from dataclasses import fields
 
 from powertables._inputs.description import flat_description, measures_of, probability
-from powertables._inputs.pilot import PilotOptions, read_pilot
+from powertables._inputs.pilot import read_pilot
+from powertables._inputs.pilot_options import PilotOptions
 from powertables._inputs.specs import Description, TableSpec
 from powertables._render.descriptions import description_document
 from powertables._render.text_formats import fill

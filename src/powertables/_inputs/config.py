@@ -17,7 +17,8 @@ from powertables._inputs import schema
 from powertables._inputs.cases import read_cases
 from powertables._inputs.grid import Grid, blamed, build_grid
 from powertables._inputs.layout import choose_layout, stub_names
-from powertables._inputs.pilot import PilotOptions, pilot_from_matrix, read_counts, read_pilot
+from powertables._inputs.pilot import pilot_from_matrix, read_counts, read_pilot
+from powertables._inputs.pilot_options import PilotOptions
 from powertables._inputs.references import read_reference
 from powertables._inputs.results import Survey, survey
 from powertables._inputs.sheets import Sheet

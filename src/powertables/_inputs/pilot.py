@@ -1,50 +1,18 @@
 """Pilot data from a file: a contingency table, raw rows, or each group's totals."""
 
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from powertables._designs.chi_square import MARGINS, has_margins
 from powertables._designs.parameters import Parameter
-from powertables._errors import InputError, suggest
+from powertables._errors import InputError
 from powertables._inputs import crosstabs, raw_rows
 from powertables._inputs.headers import start_at_table
+from powertables._inputs.pilot_options import PilotOptions
 from powertables._inputs.sheet_numbers import Numbers
 from powertables._inputs.sheets import Sheet, column_key, read_sheet
 from powertables._inputs.specs import Pilot
 from powertables._inputs.values import one_value
-
-FAMILIES = ("binary", "count")
-DECIMALS = ("point", "comma")
-
-
-@dataclass(frozen=True)
-class PilotOptions:
-    """Names of columns, and what the file cannot show itself."""
-
-    rows: str | None = None
-    columns: str | None = None
-    group: str | None = None
-    outcome: str | None = None
-    size: str | None = None
-    weight: str | None = None
-    family: str | None = None
-    decimal: str | None = None
-
-    def __post_init__(self) -> None:
-        for key, choices in (("family", FAMILIES), ("decimal", DECIMALS)):
-            if getattr(self, key) not in (None, *choices):
-                raise InputError(f"that is no choice. {suggest(getattr(self, key), choices)}", key=key)
-        if (self.rows is None) != (self.columns is None):
-            raise InputError("name both variables, as rows and columns.", key="rows" if self.rows else "columns")
-        if self.rows and self.compares_groups:
-            raise InputError(
-                "give rows and columns for a contingency table, or group and outcome, but not both.", key="rows"
-            )
-
-    @property
-    def compares_groups(self) -> bool:
-        return any((self.group, self.outcome, self.size, self.family))
 
 
 def read_pilot(path: Path, options: PilotOptions | None = None) -> Pilot:

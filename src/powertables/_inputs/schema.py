@@ -7,6 +7,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 from powertables import _limits
 from powertables._designs.parameters import Parameter
 from powertables._designs.registry import MODULES, design_named
+from powertables._inputs.pilot_options import OPTION_HELP
 from powertables._inputs.values import number
 
 FigureKind = Literal["power_curve", "sawtooth", "densities", "accuracy", "means", "p_values"]
@@ -70,20 +71,20 @@ class Cellular(Strict):
     find: str | None = Field(None, description="`alpha` or `scale`, to solve for it when nothing is left out.")
 
 
+def _pilot_option(name: str) -> Any:
+    return Field(None, description=f"{OPTION_HELP[name][0].upper()}{OPTION_HELP[name][1:]}.")
+
+
 class Describe(Strict):
     counts: list[list[Any]] | str = Field(description="A matrix of counts, or the path of a file of pilot data.")
-    rows: str | None = Field(None, description="In raw data, the column whose values become rows.")
-    columns: str | None = Field(None, description="In raw data, the column whose values become columns.")
-    group: str | None = Field(None, description="For the analogous ANOVA, the column of groups.")
-    outcome: str | None = Field(None, description="For the analogous ANOVA, the column of outcomes or of their totals.")
-    size: str | None = Field(None, description="With group totals, the column of group sizes.")
-    weight: str | None = Field(None, description="In raw data, a column that says how often each row counts.")
-    family: Literal["binary", "count"] | None = Field(
-        None, description="The kind of outcome, where the data do not show it."
-    )
-    decimal: Literal["point", "comma"] | None = Field(
-        None, description="The file's decimal mark, where it does not show it."
-    )
+    rows: str | None = _pilot_option("rows")
+    columns: str | None = _pilot_option("columns")
+    group: str | None = _pilot_option("group")
+    outcome: str | None = _pilot_option("outcome")
+    size: str | None = _pilot_option("size")
+    weight: str | None = _pilot_option("weight")
+    family: Literal["binary", "count"] | None = _pilot_option("family")
+    decimal: Literal["point", "comma"] | None = _pilot_option("decimal")
     alpha: Probability = Field(
         0.05, description="The level for the observed power and the replication; 0.05 by default."
     )
