@@ -9,7 +9,7 @@ import numpy as np
 from powertables import _limits
 from powertables._designs.cells import Cells
 from powertables._designs.groups import Groups
-from powertables._designs.model import SMALL_COUNTS, ChiSquareModel, Design, Direction, Model, Remark
+from powertables._designs.model import SMALL_COUNTS, ChiSquareModel, Design, Direction, Model, Remark, small_counts
 from powertables._designs.parameters import LARGEST_EFFECT, SIMULATION, UNEQUAL_GROUPS, Parameter, proportion
 from powertables._designs.simulation import RejectionCounter
 from powertables._errors import InputError
@@ -114,7 +114,7 @@ class FromMeans(ChiSquareModel):
         members = self.by_group(cells, sizes)
         pooled = _pooled(self.means(cells), members)
         rarer = np.minimum(pooled, 1 - pooled) if self.key == "p" else pooled
-        yield rarer * members.min(axis=0) < 5 - 1e-9, SMALL_COUNTS
+        yield small_counts(rarer * members.min(axis=0))
 
 
 class SimulatedFromMeans(RejectionCounter, FromMeans):

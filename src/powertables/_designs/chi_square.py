@@ -9,7 +9,7 @@ from powertables import _limits
 from powertables._designs import count_methods
 from powertables._designs.cells import Cells, MissingError
 from powertables._designs.groups import Groups
-from powertables._designs.model import SMALL_COUNTS, ChiSquareModel, Design, Direction, Model, Remark
+from powertables._designs.model import SMALL_COUNTS, ChiSquareModel, Design, Direction, Model, Remark, small_counts
 from powertables._designs.parameters import LARGEST_EFFECT, SIMULATION, Parameter, proportion, statistic
 from powertables._designs.populations import check_sum
 from powertables._designs.simulation import RejectionCounter
@@ -92,7 +92,7 @@ class PilotTable(EffectSize):
         return cells.filled(e if e > 1e-30 else e * 0)
 
     def notes(self, cells: Cells, sizes: Array) -> Iterable[Remark]:
-        yield sizes[0] * _joint(cells)[1].min() < 5 - 1e-9, SMALL_COUNTS
+        yield small_counts(sizes[0] * _joint(cells)[1].min())
         yield has_margins(cells["counts"]), MARGINS
 
 

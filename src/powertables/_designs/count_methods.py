@@ -9,7 +9,7 @@ import numpy as np
 from powertables import _limits
 from powertables._designs.cells import Cells
 from powertables._designs.groups import Groups
-from powertables._designs.model import SMALL_COUNTS, ChiSquareModel, Direction, Model, Remark
+from powertables._designs.model import ChiSquareModel, Direction, Model, Remark, small_counts
 from powertables._designs.populations import Populations
 from powertables._designs.question import SECONDS_PER_STEP
 from powertables._designs.simulation import RejectionCounter
@@ -52,7 +52,7 @@ class CountModel(Model):
 
     def small_counts(self, cells: Cells, sizes: Array) -> Remark:
         expected = self.populations.null(cells, sizes).min(axis=1) * sizes
-        return expected.min(axis=0) < 5 - 1e-9, SMALL_COUNTS
+        return small_counts(expected.min(axis=0))
 
     def size_at(self, cells: Cells, sizes: Array) -> Array | str:
         if self.populations.p0 is not None:

@@ -20,6 +20,11 @@ NO_EFFECT = "There is no effect, so no sample size gives more power than chance.
 SMALL_COUNTS = "An expected count is below 5, so the formula may be far off; check with exact or simulated power."
 
 
+def small_counts(smallest_expected: Array) -> Remark:
+    # An expected count of exactly 5 must not be flagged for a rounding error in its product.
+    return smallest_expected < 5 - 1e-9, SMALL_COUNTS
+
+
 @dataclass(frozen=True)
 class Direction:
     """Where to look for a detectable effect: parameter = origin + sign * x, for x up to `extent`."""

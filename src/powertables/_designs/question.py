@@ -129,9 +129,9 @@ def _slow_seconds(question: Question, model: Model) -> Array:
     refused, advice = model.refusal(cells, sizes)
     if np.any(refused):
         raise InputError(f"at n = {n[np.argmax(refused)]:,.0f}, {advice}", key="method")
-    seconds = model.seconds(cells, sizes) * _EVALUATIONS.get(question.unknown, _EVALUATIONS_OF_OTHER_SEARCHES)
     if question.design.reports:
         return model.seconds(cells, sizes)
+    seconds = model.seconds(cells, sizes) * _EVALUATIONS.get(question.unknown, _EVALUATIONS_OF_OTHER_SEARCHES)
     if model.curve == "sawtooth":
         if question.unknown == "n":
             seconds = np.where(needed, scan_plan(model, cells, n)[2], 0)

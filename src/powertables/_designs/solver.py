@@ -80,7 +80,7 @@ def _complete(question: Question, row: int, cells: Cells, at: Array, answer: Ans
     if not model.groups.equal:
         columns |= {f"n{group}": size for group, size in enumerate(sizes, 1)}
     if model.curve == "noisy":
-        columns["se"] = np.sqrt(power * (1 - power) / cells["reps"])
+        columns["se"] = _standard_error(power, cells)
         answer.note(at, [(question.unknown not in ("n", "power"), "The answer is an estimate from simulation.")])
     if "dropout" in cells:
         factor = 1 / (1 - as_fraction(cells["dropout"]))
@@ -92,6 +92,10 @@ def _complete(question: Question, row: int, cells: Cells, at: Array, answer: Ans
     answer.note(at, _ignored(question))
     if question.confirmers:
         _confirm(question.confirmers[row], cells, sizes, at, answer)
+
+
+def _standard_error(power: Array, cells: Cells) -> Array:
+    return np.asarray(np.sqrt(power * (1 - power) / cells["reps"]))
 
 
 def _ignored(question: Question) -> list[tuple[bool, str]]:
@@ -115,7 +119,7 @@ def _confirm(confirmers: dict[str, Model], cells: Cells, sizes: Array, at: Array
         part = cells.take(here)
         if model.curve == "noisy":
             power = model.power(part, sizes[:, here])
-            columns = {"true_se": np.sqrt(power * (1 - power) / cells["reps"]), "seed": cells["seed"]}
+            columns = {"true_se": _standard_error(power, cells), "seed": cells["seed"]}
             answer.fill(at[here], columns | {"reps": cells["reps"]})
         else:
             power = power_at(model, part, answer.columns["n"][at[here]])

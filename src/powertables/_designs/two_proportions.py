@@ -10,7 +10,7 @@ from powertables._designs import count_methods
 from powertables._designs.cells import Cells
 from powertables._designs.count_methods import CountModel, count_model
 from powertables._designs.groups import Groups
-from powertables._designs.model import NO_EFFECT, SMALL_COUNTS, Design, Direction, Model, Remark
+from powertables._designs.model import NO_EFFECT, Design, Direction, Model, Remark, small_counts
 from powertables._designs.parameters import SIMULATION, UNEQUAL_GROUPS, Parameter, proportion, statistic
 from powertables._designs.populations import Populations
 from powertables._numerics.arrays import Array, divide
@@ -124,7 +124,7 @@ class Normal(CountModel):
 
     def notes(self, cells: Cells, sizes: Array) -> Iterable[Remark]:
         pooled = (sizes[0] * cells["p1"] + sizes[1] * cells["p2"]) / (sizes[0] + sizes[1])
-        yield np.minimum(pooled, 1 - pooled) * np.minimum(*sizes) < 5 - 1e-9, SMALL_COUNTS
+        yield small_counts(np.minimum(pooled, 1 - pooled) * np.minimum(*sizes))
 
 
 def _both_tails(k: Array, t: Array, target: Array) -> Array:

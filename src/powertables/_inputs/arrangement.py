@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from powertables._inputs.grid import Grid
@@ -24,11 +25,14 @@ class Arrangement:
     # The row of the results for a row's key and a column's.
     places: Mapping[tuple[Key, Key], int]
 
+    @cached_property
+    def _split_widths(self) -> list[int]:
+        return [split_width(self.grid, name) for name in self.layout.rows]
+
     def row_values(self, key: Key) -> list[Any]:
         """A row's labels, with short vectors spread over a column for each entry."""
         spread: list[Any] = []
-        for name, value in zip(self.layout.rows, key, strict=True):
-            width = split_width(self.grid, name)
+        for width, value in zip(self._split_widths, key, strict=True):
             entries = ["n" if entry is None else entry for entry in value or ()] if width else [value]
             spread += entries + [None] * (width - len(entries))
         return spread

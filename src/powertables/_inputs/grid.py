@@ -73,6 +73,11 @@ class Grid:
     def names(self) -> list[str]:
         return [*self.cases, *self.axes]
 
+    @property
+    def levels(self) -> dict[str, Any]:
+        """The values that each name is given, by a case or by an axis."""
+        return {**{name: column.levels for name, column in self.cases.items()}, **self.axes}
+
     @cached_property
     def parameters(self) -> dict[str, Parameter]:
         """Every parameter of the table's tests."""
@@ -216,7 +221,7 @@ def _is_path(raw: Any) -> bool:
 
 def check_settings_apply(grid: Grid) -> None:
     """A choice of test that no cell applies would label a figure with a test that did not make it."""
-    columns = {**{name: column.levels for name, column in grid.cases.items()}, **grid.axes}
+    columns = grid.levels
     methods = set(columns.get("method", ()))
     for name, given in columns.items():
         parameter = grid.parameters[name]

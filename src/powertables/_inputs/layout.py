@@ -33,7 +33,7 @@ def split_width(grid: Grid, name: str) -> int:
     """Over how many columns a short vector is spread as a row label; 0 if it is not."""
     if name not in grid.names or grid.parameters[name].kind != "vector":
         return 0
-    levels = grid.cases[name].levels if name in grid.cases else grid.axes[name]
+    levels = grid.levels[name]
     longest = max(map(len, levels))
     mixed = any(isinstance(level[0], tuple) for level in levels)
     return longest if name in ("p", "rates", "sizes") and 1 < longest <= _LONGEST_SPLIT_VECTOR and not mixed else 0

@@ -41,6 +41,16 @@ class Results:
             return column.at(row)
         return None if column is None or np.isnan(column[row]) else float(column[row])
 
+    def below_target(self, name: str, row: int, default_target: float | None = None) -> bool:
+        """Whether this entry is a power that falls short of the row's target."""
+        own = self.value("target_power", row)
+        target = own or default_target
+        if name not in ("power", "true_power") or not target or (value := self.value(name, row)) is None:
+            return False
+        # A solved effect or alpha meets its target to within the solver's last digits.
+        slack = 1e-9 if name == "power" and own else 0
+        return bool(value < target - slack)
+
     def used(self, name: str) -> list[Any]:
         """A column's distinct values."""
         column = self.columns.get(name, np.empty(0))

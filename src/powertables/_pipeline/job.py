@@ -17,7 +17,9 @@ def report(message: str) -> None:
     print("\n".join(PREFIX + line for line in message.splitlines()), file=sys.stderr, flush=True)
 
 
-def write_failure(error: OSError) -> str:
+def explained(error: InputError | OSError) -> str:
+    if isinstance(error, InputError):
+        return str(error)
     return (
         f"cannot write the output: {error.strerror or error}. Earlier outputs are untouched. Free some space or "
         "check the folder's permissions, and run again; finished jobs are kept."
@@ -32,5 +34,5 @@ def run(job: Callable[..., None]) -> None:
         report(str(error))
         sys.exit(1)
     except (InputError, OSError) as error:
-        report(write_failure(error) if isinstance(error, OSError) else str(error))
+        report(explained(error))
         sys.exit(2)

@@ -38,7 +38,7 @@ def _code(job: str, grid: Grid | None = None, libraries: tuple[str, ...] = _NUME
 
 
 def _seeds(grid: Grid) -> list[int]:
-    given = {**{name: column.levels for name, column in grid.cases.items()}, **grid.axes}
+    given = grid.levels
     if "simulated" not in given.get("method", ()) and True not in given.get("confirm", ()):
         return []
     uses_default = "seed" not in given or ("seed" in grid.cases and (grid.cases["seed"].codes < 0).any())

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from powertables._errors import InputError
-from powertables._pipeline.job import report, write_failure
+from powertables._pipeline.job import explained, report
 from powertables._pipeline.locations import BUNDLED_CONFIG, ROOT
 from powertables._pipeline.plan import Plan
 
@@ -21,7 +21,7 @@ def _plain_errors() -> Iterator[None]:
     try:
         yield
     except (InputError, OSError) as error:
-        report(write_failure(error) if isinstance(error, OSError) else str(error))
+        report(explained(error))
         # Snakemake would turn an exception into a traceback and status 1.
         os._exit(2)
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import count, product
 from string import ascii_lowercase
 
-from powertables._designs.quantities import FURTHER, LEADING
+from powertables._designs.quantities import QUANTITIES
 from powertables._designs.registry import design_named
 from powertables._inputs.arrangement import input_columns
 from powertables._inputs.results import Results
@@ -62,7 +62,7 @@ class Footnotes:
 
 
 def _entries(words: Vocabulary, layout: Layout, results: Results) -> list[str]:
-    found_n = any(results.value("target_power", row) and given is None for row, given in _given_n(words, results))
+    found_n = _any_n_found(words, results)
     said = []
     if len(layout.show) == 1 and layout.columns:
         label = words.result_label(layout.show[0])
@@ -76,7 +76,7 @@ def _entries(words: Vocabulary, layout: Layout, results: Results) -> list[str]:
         where = "Where it is not given, " * ("n" in words.grid.names)
         said.append(f"{where}{words.result_label('n')} is the smallest size that reaches the target power.")
     explained = [name for name in layout.show if name in _EXPLAINED and results.used(name)]
-    said += [f"{words.result_label(name)}: {(LEADING | FURTHER)[name].help}." for name in explained]
+    said += [f"{words.result_label(name)}: {QUANTITIES[name].help}." for name in explained]
     if "size" in layout.show and (nulls := results.used("size_at")):
         pooled = [re.sub(r" = .*", "", null).replace("pooled", "the pooled") for null in nulls]
         said.append(f"The size is taken at {listed(dict.fromkeys(pooled), 'or')}.")
@@ -85,11 +85,11 @@ def _entries(words: Vocabulary, layout: Layout, results: Results) -> list[str]:
     return said
 
 
-def _given_n(words: Vocabulary, results: Results) -> list[tuple[int, object]]:
+def _any_n_found(words: Vocabulary, results: Results) -> bool:
     if "n" not in words.grid.parameters or ("sizes" in words.grid.axes and None not in words.grid.axes["sizes"][0]):
-        return []
-    column = input_columns(words.grid, results, ["n"])[0]
-    return [(row, column.at(row)) for row in range(len(results))]
+        return False
+    given = input_columns(words.grid, results, ["n"])[0]
+    return any(results.value("target_power", row) and given.at(row) is None for row in range(len(results)))
 
 
 def _methods(words: Vocabulary, results: Results) -> list[str]:

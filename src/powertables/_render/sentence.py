@@ -16,9 +16,7 @@ def _figure(words: Vocabulary, results: Results, name: str, row: int) -> str:
     value = results.value(name, row)
     if not isinstance(value, float):
         return value or "none"
-    target = results.value("target_power", row)
-    below = name in ("power", "true_power") and target and value < target - 1e-9 * (name == "power")
-    return words.result(name, value) + " (below the target)" * bool(below)
+    return words.result(name, value) + " (below the target)" * results.below_target(name, row)
 
 
 def answer_lines(words: Vocabulary, results: Results, answers: Sequence[str]) -> list[str]:

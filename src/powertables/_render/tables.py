@@ -160,19 +160,9 @@ class _Builder:
         if leads and "note" not in self.layout.show:
             own = [text for text in sentences(self.results.value("note", row)) if failed or text not in self.shared]
             entry = replace(entry, marks=tuple(sorted(map(self.footnotes.mark, own))))
-        target = self.results.value("target_power", row) or self.spec.style.target
-        # A solved effect or alpha meets its target to within the solver's last digits.
-        solved = quantity == "power" and self.results.value("target_power", row)
-        if (
-            quantity in ("power", "true_power")
-            and value is not None
-            and target
-            and value < target - 1e-9 * bool(solved)
-        ):
-            entry, self.any_below_target = (
-                replace(entry, marks=(*entry.marks, BELOW_TARGET), flags=("below the target",)),
-                True,
-            )
+        if self.results.below_target(quantity, row, self.spec.style.target):
+            entry = replace(entry, marks=(*entry.marks, BELOW_TARGET), flags=("below the target",))
+            self.any_below_target = True
         simulated = self.results.value("method", row) == "simulated" or self.results.value("true_se", row) is not None
         return self.marks.applied(replace(entry, simulated=simulated), row, quantity)
 
