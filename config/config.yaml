@@ -238,6 +238,7 @@ tables:
     rows: [n]
     columns: [p1]
     labels: {p2_lower: Lower, p2_upper: Upper}
+    digits: 3
     mark_notes: false
 
   dunlap_accuracy:

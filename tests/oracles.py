@@ -107,7 +107,8 @@ def multinomial_power(n, p, p0, alpha=0.05, statistic="pearson"):
 
 def table_rejects(table, statistic, alpha=0.05):
     table = np.array(table)
-    if not (table.sum(axis=0).all() and table.sum(axis=1).all()):
+    table = table[table.any(axis=1)][:, table.any(axis=0)]
+    if min(table.shape) < 2:
         return False
     expected = np.outer(table.sum(axis=1), table.sum(axis=0)) / table.sum()
     return _distance(table.ravel(), expected.ravel(), statistic) > _critical(

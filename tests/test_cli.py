@@ -4,9 +4,11 @@ import pty
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 from conftest import cli, execute
 
+from powertables import solve
 from powertables._cli.main import main
 from powertables._designs.registry import MODULES, design_named
 
@@ -101,3 +103,66 @@ def test_init_never_overwrites(tmp_path):
     (tmp_path / "config.yaml").write_text("mine")
     assert "exists" in cli("init", tmp_path, status=2).stderr
     assert (tmp_path / "config.yaml").read_text() == "mine"
+
+
+def printed(text):
+    return dict(line.split(" = ") for line in text.partition("\n\n")[0].splitlines())
+
+
+def test_one_question_gets_the_true_power_unasked(said):
+    text = said("goodness_of_fit", "p=[0.2,0.8]", "p0=[0.1,0.9]", "power=0.8")
+    assert printed(text)["true_power"] == "0.6849 (below the target)" and "overstates" in text
+    assert "true_power" not in said("chi_square", "w=.3", "df=2", "power=.8") + said(
+        "anova", "design=3b", "f=.3", "n=9"
+    )
+    assert "true_power" not in said("two_proportions", "p1=.3", "p2=.5", "n=50", "confirm=no")
+    assert "0.8014 at p₂ = 0.0000739 and 0.8015 at p₂ = 0.0001300" in said(
+        "two_proportions", "p1=.0001", "n=2e6", "power=.8"
+    )
+
+
+def test_an_adjustment_is_claimed_for_the_true_power_alone(said, make):
+    text = said(
+        "anova", "design=2b*2b", "mu=0,0,0,.8", "sd=1", "term=a:b", "power=.8", "p_adjust=bonferroni", "confirm=1"
+    )
+    formula, _, confirmed = text.partition("The true power")
+    assert "bonferroni" not in formula and "bonferroni) is 0.65" in confirmed and "no allowance" in confirmed
+    grid = "{design: 2b*2b, mu: [0, 0, 0, 0.8], sd: 1, n: 9, p_adjust: holm, confirm: true, reps: 100}"
+    note = (make(f"tables: {{t: {{test: anova, grid: {grid}}}}}") / "t.md").read_text()
+    assert note.count("holm") == 1 and "is simulated, with adjustment = holm" in note
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_printed_exact_alpha_reaches_the_target(seed, said, make):
+    rng = np.random.default_rng(seed)
+    given = {"p1": 0.5, "p2": 0.95, "n": 20} if not seed else {"p1": 0.2, "p2": rng.uniform(0.4, 0.9), "n": 10 * seed}
+    given |= {"method": "exact", "statistic": ["pearson", "fisher"][seed % 2]}
+    asked = given | {"power": 0.8, "find": "alpha"}
+    alphas = [printed(said("two_proportions", *(f"{key}={value}" for key, value in asked.items())))["alpha"]]
+    if seed < 3:
+        out = make(json.dumps({"tables": {"t": {"test": "two_proportions", "grid": asked, "digits": 2 + seed}}}))
+        alphas.append((out / "t.csv").read_text().split()[1])
+    assert (solve("two_proportions", alpha=alphas, **given).power >= 0.8).all()
+
+
+@pytest.mark.parametrize(
+    ("question", "names"),
+    [
+        ("two_proportions p1=0.0001 n=2000000", {"p2_lower": "p2", "p2_upper": "p2"}),
+        ("two_proportions p1=0.9999 n=2000000", {"p2_lower": "p2", "p2_upper": "p2"}),
+        ("two_proportions p2=0.5 n=1e10", {"p1_lower": "p1", "p1_upper": "p1"}),
+        ("chi_square df=3 n=1e9", {"w": "w", "e": "e"}),
+        ("anova design=3b n=1e6", {"f": "f", "eta_squared": "eta_squared"}),
+        ("count_anova k=3 n=1e8", {"v": "v"}),
+        ("chi_square df=1 w=0.3 n=900 find=alpha", {"alpha": "alpha"}),
+    ],
+)
+def test_a_printed_answer_gives_its_power_back(question, names, said, make):
+    test, *words = question.split()
+    given = dict(word.split("=") for word in words)
+    out = make(json.dumps({"tables": {"t": {"test": test, "grid": given | {"power": 0.8}}}}))
+    in_table = dict(zip(*(line.split(",") for line in (out / "t.csv").read_text().split()), strict=True))
+    given.pop("find", None)
+    for answers in (printed(said(test, *words, "power=0.8")), in_table):
+        for column, key in names.items():
+            assert solve(test, **given, **{key: answers[column]}).power[0] == pytest.approx(0.8, abs=0.005)

@@ -91,3 +91,42 @@ def test_solving_for_an_effect_or_alpha():
         "two_proportions", p2=0.45, find="alpha", method=["exact", "simulated"], reps=20_000, **given
     ).alpha
     assert simulated == pytest.approx(exact, abs=0.01)
+
+
+@pytest.mark.parametrize("statistic", ["pearson", "likelihood_ratio"])
+def test_empty_rows_and_columns_are_dropped(statistic):
+    p = [[0.8, 0.18, 0.02], [0.2, 0.79, 0.01]]
+    true = sum(
+        oracles.multinomial_mass(a, p[0]) * oracles.multinomial_mass(b, p[1]) * oracles.table_rejects([a, b], statistic)
+        for a, b in itertools.product(oracles.compositions(8, 3), repeat=2)
+    )
+    assert true > 0.5 and close(one("homogeneity", p=p, n=8, method="simulated", statistic=statistic).power, true)
+    joint = np.array([[45, 4], [4, 45], [1, 1]])
+    true = sum(
+        oracles.multinomial_mass(c, joint.ravel() / 100) * oracles.table_rejects(np.reshape(c, (3, 2)), statistic)
+        for c in oracles.compositions(8, 6)
+    )
+    assert close(one("chi_square", counts=joint, n=8, method="simulated", statistic=statistic).power, true)
+
+
+def test_one_rare_category_costs_little_power():
+    given = {"p": [[0.7, 0.295, 0.005], [0.3, 0.695, 0.005]], "method": "simulated"}
+    assert one("homogeneity", n=50, **given).power == pytest.approx(0.982, abs=0.002)
+    assert one("homogeneity", power=0.8, **given).n == 24
+
+
+@pytest.mark.parametrize(
+    ("test", "given", "twin"),
+    [
+        ("goodness_of_fit", {"p": [0.6, 0.4]}, None),
+        ("goodness_of_fit", {"p": [0.12, 0.88], "p0": [0.03, 0.97]}, None),
+        ("homogeneity", {"p": [[0.3, 0.7], [0.7, 0.3]]}, ("k_proportions", {"p": [0.3, 0.7]})),
+    ],
+)
+def test_the_interval_covers_the_smallest_n_on_a_sawtooth(test, given, twin):
+    name, same = twin or (test, given)
+    smallest = one(name, power=0.8, method="exact", **same).n
+    results = solve(test, power=0.8, method="simulated", reps=10_000, seed=range(20), **given)
+    assert ((results.n_low <= smallest) & (smallest <= results.n_high)).sum() >= 18
+    assert ((results.n_low <= results.n) & (results.n <= results.n_high) & (results.power >= 0.8)).all()
+    assert (results.n_high - results.n_low).median() < 0.25 * smallest

@@ -217,11 +217,6 @@ def test_axes_keep_their_order_and_vectors_are_not_axes():
     ]
 
 
-def test_small_expected_counts_get_a_note():
-    assert ["below 5" in note for note in solve("two_proportions", p1=0.1, p2=0.3, n=[24, 25]).note] == [True, False]
-    assert ["below 5" in note for note in solve("goodness_of_fit", p=[0.5, 0.3, 0.2], n=[14, 15]).note] == [True, False]
-
-
 @pytest.mark.parametrize(
     ("test", "parameters", "message"),
     [

@@ -42,7 +42,7 @@ def solve(test: str, *, find: str | None = None, **parameters: Any) -> pd.DataFr
     grid = build_grid(test, axes, read_counts=lambda path: read_counts(Path(path), notices))
     _warn(notices)
     results = tidy(grid, compute_checked(grid))
-    return pd.DataFrame({name: _series(grid, name, column) for name, column in results.columns.items()}, copy=False)
+    return pd.DataFrame({name: _series(grid, name, column) for name, column in results.public.items()}, copy=False)
 
 
 def _warn(notices: Iterable[str]) -> None:

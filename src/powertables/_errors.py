@@ -1,7 +1,7 @@
 """The one error that users' input can cause."""
 
+import re
 from collections.abc import Iterable
-from difflib import get_close_matches
 
 # What other programs call our parameters.
 _ELSEWHERE = {"alternative": ("sides", "sided", "tails"), "alpha": ("sig.level", "sig_level"), "reps": ("nsims",)}
@@ -28,11 +28,29 @@ def shown(value: object) -> str:
     return text if len(text) <= 60 else text[:57] + "..."
 
 
+def _edits(a: str, b: str) -> int:
+    """How many letters must be added, dropped, changed or swapped with a neighbour."""
+    rows = [list(range(len(b) + 1))]
+    for i, x in enumerate(a, 1):
+        row = [i]
+        for j, y in enumerate(b, 1):
+            swapped = [rows[-2][j - 2] + 1] if i > 1 and j > 1 and (a[i - 2], x) == (y, b[j - 2]) else []
+            row.append(min(row[-1] + 1, rows[-1][j] + 1, rows[-1][j - 1] + (x != y), *swapped))
+        rows.append(row)
+    return rows[-1][-1]
+
+
+def _is_slip(typed: str, choice: str) -> bool:
+    """A name that is merely similar may be another quantity, as p0 is to p1 and partial_eta_squared to eta_squared."""
+    a, b = (re.sub(r"[\W_]", "", word[:60].lower()) for word in (typed, choice))
+    alike = a[:1] == b[:1] and re.sub(r"\D", "", a) == re.sub(r"\D", "", b) and min(len(a), len(b)) > 2
+    return a == b or (alike and max(len(a), len(b)) > 3 and _edits(a, b) <= 1 + (len(b) > 7))
+
+
 def suggest(word: object, choices: Iterable[str]) -> str:
     """The mend for a word that is not among the choices."""
-    known = list(choices)
-    typed = str(word)[:60].lower()
-    near = [ours for ours, theirs in _ELSEWHERE.items() if typed in theirs and ours in known]
-    near += get_close_matches(typed, known, n=1)
+    known, typed = list(choices), str(word)[:60].lower()
+    foreign = [ours for ours, theirs in _ELSEWHERE.items() if typed in theirs]
+    near = [name for name in known[:1000] if (name in foreign if foreign else _is_slip(typed, name))]
     listing = ", ".join(known[:40]) + (", ..." if len(known) > 40 else "")
-    return (f"Did you mean '{near[0]}'? " if near else "") + f"Choose from: {listing}."
+    return (f"Did you mean '{near[0]}'? " if len(near) == 1 else "") + f"Choose from: {listing}."

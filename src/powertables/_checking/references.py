@@ -5,11 +5,12 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from decimal import Decimal
+from decimal import ROUND_CEILING, Context, Decimal
 from typing import Any, Literal
 
 import numpy as np
 
+from powertables._designs.answer import ROUNDS_UP
 from powertables._inputs.arrangement import Arrangement, Key
 from powertables._inputs.grid import Grid
 from powertables._inputs.results import Results
@@ -61,7 +62,7 @@ def _judged(
 
 def standard_error(value: Callable[[str], Any], quantity: str) -> float | None:
     """Of a simulated result, given `value(name)` for its row; None if it is not simulated."""
-    if quantity == "true_power":
+    if quantity.startswith("true_power"):
         return None if value("true_se") is None else float(value("true_se"))
     if value("method") != "simulated":
         return None
@@ -74,7 +75,13 @@ def standard_error(value: Callable[[str], Any], quantity: str) -> float | None:
 
 def _judged_in(results: Results, row: int, figure: Published, where: str, quantity: str) -> Finding:
     error = standard_error(lambda name: results.value(name, row), quantity)
-    return _judged(figure, where, quantity, results.value(quantity, row), row, error)
+    value = results.value(quantity, row)
+    if value is not None and results.value(ROUNDS_UP, row) == quantity and error is None:
+        # Only the figure above a jump reaches the target, so that is the right one to print.
+        expected = figure.printed if figure.corrected is None else figure.corrected
+        if Decimal(f"{value:.12g}").quantize(expected, ROUND_CEILING, Context(prec=400)) == expected:
+            return Finding(figure, where, quantity, "agrees" if figure.corrected is None else "erratum", value, row)
+    return _judged(figure, where, quantity, value, row, error)
 
 
 def _where(inputs: Mapping[str, Any]) -> str:
@@ -183,11 +190,13 @@ def compare_laid_out(
 ) -> list[Finding]:
     symbols = {name: parameter.label for name, parameter in arrangement.grid.parameters.items() if parameter.label}
     rows, columns = dict[Key, Key](), dict[str, tuple[Key, str]]()
+    # A reference may hold a result that the table does not print.
+    unprinted = [(key, name) for key in dict.fromkeys(key for key, _ in arrangement.columns) for name in results.public]
     for names in (symbols | dict(labels), {}, labels):
         for key in arrangement.rows:
             texts = ["" if value is None else as_typed(value) for value in arrangement.row_values(key)]
             rows[tuple(_comparable(names.get(text, text)) for text in texts)] = key
-        for column in arrangement.columns:
+        for column in (*unprinted * (len(arrangement.layout.show) > 1), *arrangement.columns):
             columns |= {_comparable(arrangement.column_name(column, names, named)): column for named in (False, True)}
     findings = []
     for figure in reference.figures:

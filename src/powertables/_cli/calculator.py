@@ -24,6 +24,7 @@ from powertables._render.sentence import answer_lines, methods_sentence
 from powertables._render.wording import Vocabulary
 
 _MOST_SENTENCES = 3
+_QUICK_SECONDS = 0.6
 
 
 def _typed(design: Design, name: str, text: str) -> Any:
@@ -108,8 +109,24 @@ def _completed(test: str, given: dict[str, Any]) -> tuple[Grid, Survey]:
                     given[name] = raw
 
 
+def _with_true_power(grid: Grid, costs: Survey) -> tuple[Grid, Survey]:
+    """One question is confirmed unasked, if its formula is an approximation and the true power is quick."""
+    if grid.size > 1 or "confirm" in grid.names or "confirm" not in grid.parameters:
+        return grid, costs
+    question = next(grid.questions())[1]
+    if all(model.is_exact(question.cells) for model in question.models):
+        return grid, costs
+    confirmed = grid.with_axes(confirm=[True])
+    try:
+        with_confirm = survey(confirmed)
+    except InputError:
+        # An effect size alone does not say what to enumerate or simulate.
+        return grid, costs
+    return (confirmed, with_confirm) if with_confirm.seconds.sum() < _QUICK_SECONDS else (grid, costs)
+
+
 def _record(grid: Grid, results: Results, row: int) -> dict[str, Any]:
-    record = {name: results.value(name, row) for name in results.columns}
+    record = {name: results.value(name, row) for name in results.public}
     return {
         name: int(v) if isinstance(v, float) and v % 1 == 0 and is_whole(name, grid.parameters) else v
         for name, v in record.items()
@@ -146,7 +163,8 @@ def solve(arguments: Namespace) -> int:
             f"that is over {_limits.PRINTED_FIGURES:,} figures. Put the grid in a config, or use "
             "powertables.solve in Python."
         )
-    results, vocabulary = tidy(grid, compute(grid)), Vocabulary(grid, Style(digits=4))
+    grid, costs = _with_true_power(grid, costs)
+    results, vocabulary = tidy(grid, compute(grid)), Vocabulary(grid, Style(), usual_digits=4)
     rows = range(len(results))
     if arguments.json:
         records = [

@@ -7,13 +7,23 @@ from typing import Any
 import numpy as np
 
 from powertables import _limits
+from powertables._designs import typical_tables
 from powertables._designs.cells import Cells
 from powertables._designs.groups import Groups
-from powertables._designs.model import SMALL_COUNTS, ChiSquareModel, Design, Direction, Model, Remark, small_counts
+from powertables._designs.model import (
+    SMALL_COUNTS,
+    ChiSquareModel,
+    Design,
+    Direction,
+    Model,
+    Remark,
+    small_counts,
+    teeth,
+)
 from powertables._designs.parameters import LARGEST_EFFECT, SIMULATION, UNEQUAL_GROUPS, Parameter, proportion
 from powertables._designs.simulation import RejectionCounter
 from powertables._errors import InputError
-from powertables._numerics import table_statistics
+from powertables._numerics import rough_power, table_statistics
 from powertables._numerics.arrays import Array, total
 from powertables._numerics.distributions import chi_square_critical, log_ratio_term
 from powertables._numerics.sampling import multinomial_tables
@@ -94,6 +104,16 @@ class FromMeans(ChiSquareModel):
         parts = cells.numbers([s.numerator for s in self.shares]) / cells.numbers([s.denominator for s in self.shares])
         return np.asarray((parts / total(parts))[:, None] * sizes)
 
+    def members(self, sizes: Sequence[int]) -> list[int]:
+        """Whole groups: each gets its share rounded down, and the largest remainders get the rest."""
+        if self.shares is None:
+            return list(sizes)
+        quotas = [sizes[0] * share / sum(self.shares) for share in self.shares]
+        members = [math.floor(quota) for quota in quotas]
+        for group in sorted(range(self.count), key=lambda i: members[i] - quotas[i])[: sizes[0] - sum(members)]:
+            members[group] += 1
+        return members
+
     def df(self, cells: Cells) -> Array:
         return cells.filled(self.count - 1.0)
 
@@ -116,6 +136,34 @@ class FromMeans(ChiSquareModel):
         rarer = np.minimum(pooled, 1 - pooled) if self.key == "p" else pooled
         yield small_counts(rarer * members.min(axis=0))
 
+    def rough_power(self, cells: Cells, sizes: Array, power: Array) -> Array | None:
+        if 2 * self.count > rough_power.MOST_COUNTS:
+            return None
+        means = self.means(cells)[:, 0]
+
+        def statistics(position: int, near: Array) -> tuple[Array, Array]:
+            members = np.array(self.members([int(size) for size in near]), dtype=float)
+            # In a standard order, so that the order in which the groups are typed changes next to nothing.
+            order = np.lexsort((members, means))
+            p, members = means[order], members[order]
+            if self.key == "p":
+                counts = rough_power.multinomial_tables(members, np.stack((p, 1 - p), axis=1))
+                return table_statistics.independence(counts, "likelihood_ratio")
+            events, exposure = rough_power.poisson_counts(members * p), members[:, None]
+            return between_deviance(events / exposure, exposure, False), np.full(events.shape[1], self.count - 1)
+
+        rough, at = np.array(power), typical_tables.has_small_counts(self._variances(cells, sizes).min(axis=0))
+        if at.size:
+            rough[at] = typical_tables.rejection_rates(cells, sizes, at, statistics)
+        return rough
+
+    def _variances(self, cells: Cells, sizes: Array) -> Array:
+        means = self.means(cells)
+        return np.asarray(self.by_group(cells, sizes) * means * (1 - means if self.key == "p" else 1))
+
+    def tooth(self, cells: Cells, n: Array) -> Array:
+        return teeth(n, self.groups, 2 * self._variances(cells, self.groups.whole(n)).min(axis=0))
+
 
 class SimulatedFromMeans(RejectionCounter, FromMeans):
     def __init__(self, cells: Cells, key: str) -> None:
@@ -126,16 +174,6 @@ class SimulatedFromMeans(RejectionCounter, FromMeans):
     def numbers_per_replicate(self) -> int:
         return 2 * self.count
 
-    def members(self, sizes: Sequence[int]) -> list[int]:
-        """Whole groups: each gets its share rounded down, and the largest remainders get the rest."""
-        if self.shares is None:
-            return list(sizes)
-        quotas = [sizes[0] * share / sum(self.shares) for share in self.shares]
-        members = [math.floor(quota) for quota in quotas]
-        for group in sorted(range(self.count), key=lambda i: members[i] - quotas[i])[: sizes[0] - sum(members)]:
-            members[group] += 1
-        return members
-
     def populations_of(self, cells: Cells, sizes: Array, under_null: bool) -> Array:
         means = _pooled(self.means(cells), self.by_group(cells, sizes)) if under_null else self.means(cells)
         return np.broadcast_to(means, (self.count, cells.size))
@@ -144,7 +182,7 @@ class SimulatedFromMeans(RejectionCounter, FromMeans):
         members = self.members(sizes)
         if self.key == "p":
             counts = multinomial_tables(rng, members, np.stack((p, 1 - p), axis=1), replicates)
-            deviance = table_statistics.independence(counts, "likelihood_ratio")
+            deviance = table_statistics.independence(counts, "likelihood_ratio")[0]
         else:
             exposure = np.array(members, dtype=float)[:, None]
             events = rng.poisson(exposure * p[:, None], (self.count, replicates))

@@ -53,9 +53,12 @@ def _chosen(factorial: Factorial, cells: Cells) -> list[str]:
     return [term, *(pairs if with_pairs and term in factorial.terms else [])]
 
 
-def _cell_means(factorial: Factorial, cells: Cells) -> str:
+def _cell_means(factorial: Factorial, groups: Groups, cells: Cells) -> str:
     if "mu" in cells:
         values = [f"{mean:.10g}" for mean in cells["mu"]]
+    elif len(groups.ratios) > 1 and not groups.equal:
+        # How far apart the means lie depends on the group sizes, and so differs from cell to cell.
+        values = [("middle", "high", "low")[int(sign)] for sign in np.sign(factorial.means(cells).ravel())]
     else:
         pattern = factorial.means(cells).ravel() / np.sqrt(np.diagonal(factorial.covariances(cells), 0, 1, 2).mean())
         values = [f"{step:.6g} f SD" if step else "0" for step in pattern]
@@ -80,7 +83,7 @@ def _models(cells: Cells, unknown: str) -> Sequence[Model]:
     terms = {name: Term(factorial, groups, name, cells) for name in names if name in factorial.terms}
     pairs = {name: Pair(factorial, groups, name, moments) for name in names if name not in terms}
     formulas: dict[str, AnovaModel] = {**terms, **pairs}
-    echo = {"cell_means": _cell_means(factorial, cells)}
+    echo = {"cell_means": _cell_means(factorial, groups, cells)}
     if factorial.cell_numbers.shape[1] > 1 and not cells.one_of("r", "correlations"):
         echo["assumed"] = "no correlation between the measures on a subject, as r is not given"
     for formula in formulas.values():
@@ -97,7 +100,7 @@ ANOVA = Design(
     own_parameters=(
         Parameter("design", "levels of each between (b) or within (w) factor, as in 2b*3w", "text", "Design"),
         Parameter("mu", "cell means; the last factor varies fastest", "vector", "μ", low=-1e50, high=1e50),
-        Parameter("f", "Cohen's f, in place of mu for one factor", low=0, high=LARGEST_EFFECT),
+        Parameter("f", "Cohen's f, weighted by group size, in place of mu for one factor", low=0, high=LARGEST_EFFECT),
         Parameter("eta_squared", "f^2 / (1 + f^2), in place of f", label="η²", low=0, high=1, exclusive="high"),
         Parameter("sd", "standard deviation; 1 with f", label="SD", low=1e-50, high=1e50, structural=True),
         Parameter("sds", "one standard deviation per cell", "vector", "SD", low=1e-50, high=1e50),

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from powertables._designs.anova_formula import AnovaModel, Pair, Term, corrected_epsilon, multiplier
+from powertables._designs.anova_formula import AnovaModel, Pair, Term, corrected_epsilon
 from powertables._designs.cells import Cells
 from powertables._designs.model import Direction, Remark
 from powertables._designs.simulation import SimulatedModel
@@ -129,7 +129,7 @@ class SimulatedTest(SimulatedModel):
         return super().seconds(cells, sizes) / (2 * self.rows if "target" not in cells else 1)
 
     def _tallies(self, cells: Cells, sizes: Array) -> list[Tally]:
-        columns = zip(sizes.T.astype(int).tolist(), multiplier(cells), cells["alpha"], strict=True)
+        columns = zip(sizes.T.astype(int).tolist(), self.formula.multiplier(cells, sizes), cells["alpha"], strict=True)
         return [self.experiment.run(tuple(n), float(scale), float(alpha)) for n, scale, alpha in columns]
 
     def power(self, cells: Cells, sizes: Array) -> Array:
@@ -140,6 +140,12 @@ class SimulatedTest(SimulatedModel):
 
     def directions(self, cells: Cells, unknown: str) -> Sequence[Direction]:
         return self.formula.directions(cells, unknown)
+
+    def notes(self, cells: Cells, sizes: Array) -> Iterable[Remark]:
+        yield self.formula.pattern_note(cells, sizes)
+
+    def idle_settings(self, cells: Cells) -> Mapping[str, str]:
+        return self.formula.idle_settings(cells)
 
     def details(self, cells: Cells, sizes: Array) -> Mapping[str, Any]:
         tallies, population = self._tallies(cells, sizes), self.formula.details(cells, sizes)

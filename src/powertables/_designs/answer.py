@@ -8,6 +8,14 @@ import numpy as np
 from powertables._designs.model import Remark
 from powertables._numerics.arrays import Array
 
+# These columns ride with the results for the printer's sake, and are never written out.
+# The unknown, and the settings that had no effect, separated by spaces.
+SOLVED, IDLE = "_solved", "_idle"
+# How far a solved value lies from where power is at chance, which sets the digits that it needs.
+PRECISION = "_precision"
+# The result at which power jumps, so that it reaches the target only if it is rounded up.
+ROUNDS_UP = "_rounds_up"
+
 
 class Answer:
     """Columns are one text for all cells, or arrays with NaN or None where there is no value."""

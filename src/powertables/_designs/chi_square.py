@@ -6,17 +6,25 @@ from typing import Any
 import numpy as np
 
 from powertables import _limits
-from powertables._designs import count_methods
+from powertables._designs import count_methods, typical_tables
 from powertables._designs.cells import Cells, MissingError
 from powertables._designs.groups import Groups
-from powertables._designs.model import SMALL_COUNTS, ChiSquareModel, Design, Direction, Model, Remark, small_counts
+from powertables._designs.model import (
+    SMALL_COUNTS,
+    ChiSquareModel,
+    Design,
+    Direction,
+    Model,
+    Remark,
+    small_counts,
+    teeth,
+)
 from powertables._designs.parameters import LARGEST_EFFECT, SIMULATION, Parameter, proportion, statistic
-from powertables._designs.populations import check_sum
+from powertables._designs.populations import scaling_notes
 from powertables._designs.simulation import RejectionCounter
 from powertables._errors import InputError
-from powertables._numerics import table_statistics
+from powertables._numerics import rough_power, table_statistics
 from powertables._numerics.arrays import Array, total
-from powertables._numerics.distributions import chi_square_critical
 from powertables._numerics.sampling import multinomial_tables
 
 _EFFECTS = ("e", "w", "cramers_v", "counts")
@@ -61,7 +69,10 @@ class EffectSize(ChiSquareModel):
         return np.asarray(total(sizes) * self.e(cells))
 
     def directions(self, cells: Cells, unknown: str) -> Sequence[Direction]:
-        return [Direction("w", np.sqrt(min(self.shape) - 1) if self.shape else LARGEST_EFFECT)]
+        return [Direction("w", self.largest_w(cells))]
+
+    def largest_w(self, cells: Cells) -> Any:
+        return np.sqrt(min(self.shape) - 1) if self.shape else LARGEST_EFFECT
 
     def details(self, cells: Cells, sizes: Array) -> Mapping[str, Any]:
         e = self.e(cells)
@@ -85,6 +96,13 @@ def _joint(cells: Cells) -> tuple[Array, Array]:
     return counts / total(rows), np.outer(rows, columns) / total(rows) ** 2
 
 
+def _pilot_notes(cells: Cells) -> Iterable[Remark]:
+    yield has_margins(cells["counts"]), MARGINS
+    entries = [entry for row in cells["counts"] for entry in row]
+    if any(entry % 1 for entry in entries):
+        yield from ((True, text) for text in scaling_notes(entries, "counts"))
+
+
 class PilotTable(EffectSize):
     def e(self, cells: Cells) -> Array:
         joint, null = _joint(cells)
@@ -93,7 +111,24 @@ class PilotTable(EffectSize):
 
     def notes(self, cells: Cells, sizes: Array) -> Iterable[Remark]:
         yield small_counts(sizes[0] * _joint(cells)[1].min())
-        yield has_margins(cells["counts"]), MARGINS
+        yield from _pilot_notes(cells)
+
+    def rough_power(self, cells: Cells, sizes: Array, power: Array) -> Array | None:
+        joint, null = _joint(cells)
+        if joint.size > rough_power.MOST_COUNTS:
+            return None
+        # In a standard order, so that the order in which rows and columns are typed changes nothing.
+        joint = joint[np.lexsort(np.sort(joint).T)]
+        joint = joint[:, np.lexsort(joint)]
+
+        def statistics(position: int, near: Array) -> tuple[Array, Array]:
+            counts = rough_power.multinomial_tables(near, joint.reshape(1, -1))
+            return table_statistics.independence(counts.reshape(*joint.shape, -1), "pearson")
+
+        rough, at = np.array(power), typical_tables.has_small_counts(sizes[0] * min(joint.min(), null.min()))
+        if at.size:
+            rough[at] = typical_tables.rejection_rates(cells, sizes, at, statistics)
+        return rough
 
 
 class SimulatedPilotTable(RejectionCounter):
@@ -108,15 +143,18 @@ class SimulatedPilotTable(RejectionCounter):
         return self.formula.obstacles(cells)
 
     def notes(self, cells: Cells, sizes: Array) -> Iterable[Remark]:
-        yield has_margins(cells["counts"]), MARGINS
+        return _pilot_notes(cells)
 
     def populations_of(self, cells: Cells, sizes: Array, under_null: bool) -> Array:
         return np.broadcast_to(_joint(cells)[under_null].reshape(1, -1, 1), (1, self.numbers_per_replicate, cells.size))
 
     def rejections(self, rng: np.random.Generator, cell: Cells, sizes: list[int], p: Array, replicates: int) -> Array:
         counts = multinomial_tables(rng, sizes, p, replicates).reshape(*self.shape, replicates)
-        critical = chi_square_critical((self.shape[0] - 1) * (self.shape[1] - 1), cell["alpha"])
-        return np.asarray(table_statistics.independence(counts, self.labels["statistic"]) > critical)
+        values, df = table_statistics.independence(counts, self.labels["statistic"])
+        return table_statistics.rejects(values, df, float(cell["alpha"][0]))
+
+    def tooth(self, cells: Cells, n: Array) -> Array:
+        return teeth(n, self.groups, 2 * n * _joint(cells)[1].min())
 
     def details(self, cells: Cells, sizes: Array) -> Mapping[str, Any]:
         return {"size": self.rejection_rates(cells, sizes, under_null=True), "size_at": "the product of the margins"}
@@ -127,7 +165,7 @@ def _pilot_shape(counts: Sequence[Sequence[float]]) -> tuple[int, int]:
     if min(table.shape) < 2:
         raise InputError("a table needs at least two rows and two columns.", key="counts")
     if (table != np.floor(table)).any():
-        check_sum(table.ravel().tolist(), "counts", "counts must be whole; as joint proportions these would")
+        scaling_notes(table.ravel().tolist(), "counts", "counts must be whole; as joint proportions these would")
     for axis, name in ((1, "row"), (0, "column")):
         if (empty := np.flatnonzero(table.sum(axis=axis) < 1e-100)).size:
             raise InputError(f"{name} {empty[0] + 1} is empty. Remove it.", key="counts")

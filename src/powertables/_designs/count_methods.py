@@ -1,5 +1,6 @@
 """Formula, exact and simulated power for tests on tables of counts."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import Any
@@ -7,14 +8,15 @@ from typing import Any
 import numpy as np
 
 from powertables import _limits
+from powertables._designs import typical_tables
 from powertables._designs.cells import Cells
 from powertables._designs.groups import Groups
-from powertables._designs.model import ChiSquareModel, Direction, Model, Remark, small_counts
+from powertables._designs.model import ChiSquareModel, Direction, Model, Remark, small_counts, teeth
 from powertables._designs.populations import Populations
 from powertables._designs.question import SECONDS_PER_STEP
 from powertables._designs.simulation import RejectionCounter
 from powertables._errors import InputError
-from powertables._numerics import enumeration, fisher, table_statistics
+from powertables._numerics import enumeration, fisher, rough_power, table_statistics
 from powertables._numerics.arrays import Array, divide, total
 from powertables._numerics.binomial import typical_width
 from powertables._numerics.distributions import chi_square_critical
@@ -27,7 +29,7 @@ METHODS = {
     "simulated": "simulation",
 }
 _LIU_OVERSTATES = (
-    "Method liu divides by the true counts, not the pooled ones; it overstates power, so its n is too small."
+    "Method liu divides by the true counts, not the pooled ones; as a rule that overstates power, so n is too small."
 )
 # What one evaluation costs besides its enumeration steps.
 _STEPS_TO_SET_UP = 4000
@@ -36,6 +38,7 @@ _STEPS_TO_SET_UP = 4000
 class CountModel(Model):
     def __init__(self, populations: Populations, groups: Groups) -> None:
         self.populations, self.groups = populations, groups
+        self.long_teeth = populations.p0 is not None
         self.n_counts = groups.n_counts() if populations.shape[0] > 1 else "everyone"
 
     def obstacles(self, cells: Cells) -> Iterable[Remark]:
@@ -53,6 +56,14 @@ class CountModel(Model):
     def small_counts(self, cells: Cells, sizes: Array) -> Remark:
         expected = self.populations.null(cells, sizes).min(axis=1) * sizes
         return small_counts(expected.min(axis=0))
+
+    def tooth(self, cells: Cells, n: Array) -> Array:
+        sizes = self.groups.whole(n)
+        null = self.populations.null(cells, sizes)
+        return teeth(n, self.groups, (null * (1 - null) * sizes[:, None]).min(axis=(0, 1)) * min(len(sizes), 2))
+
+    def notes(self, cells: Cells, sizes: Array) -> Iterable[Remark]:
+        return [(True, text) for text in self.populations.notes]
 
     def size_at(self, cells: Cells, sizes: Array) -> Array | str:
         if self.populations.p0 is not None:
@@ -83,13 +94,39 @@ class Noncentral(CountModel, ChiSquareModel):
         return {"df": self.df(cells), "ncp": ncp, **effect, **super().details(cells, sizes)}
 
     def notes(self, cells: Cells, sizes: Array) -> Iterable[Remark]:
-        return (self.divides_by_true, _LIU_OVERSTATES), self.small_counts(cells, sizes)
+        return *super().notes(cells, sizes), (self.divides_by_true, _LIU_OVERSTATES), self.small_counts(cells, sizes)
+
+    def rough_power(self, cells: Cells, sizes: Array, power: Array) -> Array | None:
+        if math.prod(self.populations.shape) > rough_power.MOST_COUNTS:
+            return None
+        true, null = self.populations.true(cells), self.populations.null(cells, sizes)
+        rough = np.array(Noncentral(self.populations, self.groups).power(cells, sizes) if self.as_liu else power)
+        at = typical_tables.has_small_counts((np.minimum(true, null).min(axis=1) * sizes).min(axis=0))
+
+        def statistics(position: int, near: Array) -> tuple[Array, Array]:
+            p, p0 = true[..., position], null[..., position]
+            # In a standard order, so that the order in which groups and categories are typed changes nothing.
+            rows = np.lexsort((*np.sort(p).T, *np.sort(p0).T.round(12), near))
+            columns = np.lexsort((*p[rows], *p0[rows].round(12)))
+            counts = rough_power.multinomial_tables(near[rows], p[rows][:, columns])
+            if self.populations.p0 is None:
+                return table_statistics.independence(counts, "pearson")
+            values = table_statistics.distance(counts, (p0 * near[:, None])[rows][:, columns, None], "pearson")
+            return values, np.full(len(values), self.populations.df)
+
+        if self.populations.shape == (1, 2):
+            critical = chi_square_critical(1, cells["alpha"][at])
+            rough[at] = rough_power.one_group(sizes[0, at], true[0, 0, at], null[0, 0, at], critical)
+        elif at.size:
+            rough[at] = typical_tables.rejection_rates(cells, sizes, at, statistics)
+        return rough
 
 
 @lru_cache(maxsize=256)
 def _critical(df: int, alpha: float, alternative: str) -> float:
-    """A one-sided test of two proportions rejects in its own tail at twice the level."""
-    return float(chi_square_critical(df, alpha if alternative == "two-sided" else 2 * alpha)[0])
+    """A one-sided test of two proportions rejects beyond the root of the critical value at twice its level."""
+    level = alpha if alternative == "two-sided" else min(2 * alpha, 2 - 2 * alpha, 1 - 1e-7)
+    return float(chi_square_critical(df, level)[0])
 
 
 class AppliedTest(CountModel):
@@ -102,7 +139,7 @@ class AppliedTest(CountModel):
         self.alternative = cells.get("alternative", "two-sided")
         if self.alternative != "two-sided":
             self.largest_alpha = 0.5 - 1e-9
-            if "alpha" in cells and (cells["alpha"] >= 0.5).any():
+            if "alpha" in cells and "confirming" not in cells and (cells["alpha"] >= 0.5).any():
                 raise InputError("a one-sided exact or simulated test needs an alpha below 0.5.", key="alpha")
 
     def critical(self, alpha: float) -> float:
@@ -131,6 +168,11 @@ class Exact(AppliedTest):
         if self.statistic == "fisher":
             return fisher.power(sizes[0], sizes[1], successes[0], successes[1], alpha, self.alternative)
         critical = self.critical(alpha)
+        if self.alternative != "two-sided" and alpha > 0.5:
+            # The test then rejects every table but those far in the other tail, and those with an empty margin.
+            other = "less" if self.alternative == "greater" else "greater"
+            empty = sum(math.prod(x**n for x, n in zip(outcome, sizes, strict=True)) for outcome in p.T)
+            return 1 - empty - enumeration.pooled_power(sizes, successes, critical, self.statistic, other)
         if null is None:
             return enumeration.pooled_power(sizes, successes, critical, self.statistic, self.alternative)
         if len(sizes) == 1:
@@ -168,15 +210,6 @@ class Exact(AppliedTest):
             f"{_limits.EXACT_SAMPLE_SIZE:.0e} observations. Use method simulated."
         )
 
-    def tooth(self, cells: Cells, n: Array) -> Array:
-        """A tooth ends when a rejection boundary moves by one count, which takes about n / sd."""
-        if self.groups.has_fixed:
-            return n
-        sizes = self.groups.whole(n)
-        null = self.populations.null(cells, sizes)
-        variances = (null * (1 - null) * sizes[:, None]).min(axis=(0, 1)) * min(len(sizes), 2)
-        return np.asarray(np.ceil(4 * n / np.maximum(np.sqrt(variances), 2)))
-
 
 class Simulated(AppliedTest, RejectionCounter):
     curve = "noisy"
@@ -192,17 +225,15 @@ class Simulated(AppliedTest, RejectionCounter):
         counts, alpha = multinomial_tables(rng, sizes, p, replicates), float(cell["alpha"][0])
         if self.statistic == "fisher":
             return fisher.rejects(counts[0, 0], counts[1, 0], sizes[0], sizes[1], alpha, self.alternative)
-        if self.populations.p0 is None:
-            value = table_statistics.independence(counts, self.statistic)
-        else:
+        if self.populations.p0 is not None:
             column = np.array(sizes, dtype=float)[:, None]
             expected = self.populations.null(cell, column) * column[:, None]
-            value = table_statistics.distance(counts, expected, self.statistic)
-        rejected = value > self.critical(alpha)
-        if self.alternative != "two-sided":
-            first_is_greater = counts[0, 0] * sizes[1] > counts[1, 0] * sizes[0]
-            rejected &= first_is_greater == (self.alternative == "greater")
-        return rejected
+            return np.asarray(table_statistics.distance(counts, expected, self.statistic) > self.critical(alpha))
+        values, df = table_statistics.independence(counts, self.statistic)
+        if self.alternative == "two-sided":
+            return table_statistics.rejects(values, df, alpha)
+        difference = (counts[0, 0] * sizes[1] - counts[1, 0] * sizes[0]) * (1 if self.alternative == "greater" else -1)
+        return np.asarray((df > 0) & (np.sign(difference) * values > math.copysign(self.critical(alpha), 0.5 - alpha)))
 
     def details(self, cells: Cells, sizes: Array) -> Mapping[str, Any]:
         size = self.rejection_rates(cells, sizes, under_null=True)

@@ -93,7 +93,7 @@ class Factorial:
     def means(self, cells: Cells) -> Array:
         """By group and measure, in units of the largest SD and from the first mean.
 
-        Without `mu`, the pattern that has f = 1: half of the levels low and half high, and
+        Without `mu`, the pattern that has f = 1 in equal groups: half of the levels low and half high, and
         the middle one of an odd number between.
         """
         count = len(self.cell_names)

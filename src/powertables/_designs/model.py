@@ -25,6 +25,11 @@ def small_counts(smallest_expected: Array) -> Remark:
     return smallest_expected < 5 - 1e-9, SMALL_COUNTS
 
 
+def teeth(n: Array, groups: Groups, variance: Array) -> Array:
+    """A tooth ends when a rejection boundary moves by one count, which takes about n over that count's SD."""
+    return n if groups.has_fixed else np.asarray(np.ceil(4 * n / np.maximum(np.sqrt(variance), 2)))
+
+
 @dataclass(frozen=True)
 class Direction:
     """Where to look for a detectable effect: parameter = origin + sign * x, for x up to `extent`."""
@@ -47,6 +52,8 @@ class Model:
     monotone = True
     groups = Groups()
     n_counts = "everyone"
+    # Whether a tooth can be many sizes long, as when a rare count is held against a fixed expectation.
+    long_teeth = False
     largest_alpha = 1 - 1e-12
     # Columns that tell this model's rows from the other rows of the same cell.
     labels: Mapping[str, str] = {}
@@ -84,6 +91,18 @@ class Model:
     def notes(self, cells: Cells, sizes: Array) -> Iterable[Remark]:
         return ()
 
+    def is_exact(self, cells: Cells) -> bool:
+        """Whether there is no truer power to be had for these cells."""
+        return self.curve != "smooth"
+
+    def rough_power(self, cells: Cells, sizes: Array, power: Array) -> Array | None:
+        """For a formula that gives `power`: a quick estimate of the test's true power, if there is one."""
+        return None
+
+    def idle_settings(self, cells: Cells) -> Mapping[str, str]:
+        """The settings that were given and change nothing, each with a note that says so."""
+        return {}
+
     def seconds(self, cells: Cells, sizes: Array) -> Array:
         """Roughly how long one evaluation of each cell takes."""
         return cells.filled(1e-6)
@@ -93,8 +112,8 @@ class Model:
         return cells.filled(False), ""
 
     def tooth(self, cells: Cells, n: Array) -> Array:
-        """For a sawtooth: a stretch of n that spans a few teeth."""
-        raise NotImplementedError
+        """A stretch of n that spans a few teeth of the true power; 0 if it has none."""
+        return cells.filled(0.0)
 
     def answer_directly(self, cells: Cells) -> Mapping[str, Any]:
         """For a design whose result is no power or sample size."""

@@ -33,10 +33,16 @@ class Parameter:
     broadcasts: bool = False
     # A matrix that may be given as the path of a file of counts.
     from_file: bool = False
+    # Parts of a whole, which print as proportions do unless they are given as counts.
+    is_share: bool = False
 
     @property
     def is_array(self) -> bool:
         return self.kind == "number" and not self.structural
+
+    @property
+    def bounded(self) -> bool:
+        return self.high <= 1 or self.is_share
 
     @property
     def allowed(self) -> str:
@@ -108,6 +114,10 @@ SIMULATION = (
 
 def proportion(name: str, help: str, kind: Kind = "number", label: str = "", **more: Any) -> Parameter:
     return Parameter(name, help, kind, label, low=0, high=1, **more)
+
+
+def shares(name: str, help: str, kind: Kind, label: str = "") -> Parameter:
+    return Parameter(name, help, kind, label, low=0, high=1e15, is_share=True)
 
 
 def statistic(*choices: str) -> Parameter:

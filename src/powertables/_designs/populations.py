@@ -1,7 +1,9 @@
 """The populations that a count test samples: each group's proportions, and the null hypothesis."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -14,11 +16,29 @@ from powertables._numerics.arrays import Array, divide, total
 _SUM_TOLERANCE = 1.5e-6
 
 
-def check_sum(values: Sequence[float], key: str, what: str = "the proportions") -> None:
-    if abs(sum(values) - 1) > _SUM_TOLERANCE:
-        raise InputError(
-            f"{what} sum to {sum(values):.8g}, not 1. Correct them; fractions such as 1/3 are understood.", key=key
-        )
+def _is_rounded(values: Sequence[float], whole: float) -> bool:
+    """Whether shares miss their whole by less than rounding can. 0.3 is read as 0.30, since zeros are lost."""
+    decimals = max(-int(Decimal(repr(value)).as_tuple().exponent) for value in values)
+    least = 2 if whole == 1 else 1
+    # Halves round up, so the sum can be high by the full amount, as 0.13 and 0.88 are.
+    return -1 + 1e-9 < (math.fsum(values) - whole) * 10.0 ** max(decimals, least) / (len(values) / 2) < 1 + 1e-9
+
+
+def scaling_notes(values: Sequence[float], key: str, what: str = "the proportions") -> tuple[str, ...]:
+    """Accept proportions, counts or percentages, and say if they must be scaled to sum to 1."""
+    summed = math.fsum(values)
+    if abs(summed - 1) <= _SUM_TOLERANCE:
+        return ()
+    if summed and not any(value % 1 for value in values):
+        return (f"The counts{'' if key == 'counts' else ' in ' + key} were scaled to proportions.",)
+    if _is_rounded(values, 1):
+        return (f"The proportions in {key} miss a sum of 1 by their rounding, and were scaled to it.",)
+    if _is_rounded(values, 100):
+        return (f"The percentages in {key} were scaled to proportions.",)
+    raise InputError(
+        f"{what} sum to {summed:.8g}, not 1. Correct them; whole counts and fractions such as 1/3 are understood.",
+        key=key,
+    )
 
 
 @dataclass(frozen=True)
@@ -31,6 +51,8 @@ class Populations:
     p: Sequence[Sequence[float]]
     p0: Sequence[Sequence[float]] | None = None
     binary: bool = False
+    # What was done to the typed figures.
+    notes: tuple[str, ...] = ()
 
     @property
     def shape(self) -> tuple[int, int]:

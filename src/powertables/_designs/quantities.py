@@ -15,6 +15,12 @@ class Quantity:
     digits: int | None = 3
     # Whether simulation error moves it.
     sampled: bool = False
+    # Text that explains the results. A release may reword it.
+    is_wording: bool = False
+
+
+def _wording(label: str, help: str, sampled: bool = False) -> Quantity:
+    return Quantity(label, help, None, sampled, is_wording=True)
 
 
 def _text(label: str, help: str, sampled: bool = False) -> Quantity:
@@ -29,10 +35,10 @@ LEADING = {
     "power": Quantity("Power", "the power achieved", 3, True),
     "target_power": Quantity("Target power", "the power asked for", 2),
     "status": _text("Status", "ok, or unattainable"),
-    "note": _text("Note", "why a cell is unattainable, or a caution"),
+    "note": _wording("Note", "why a cell is unattainable, or a caution"),
 }
 FURTHER = {
-    "n_counts": _text("n counts", "what n counts"),
+    "n_counts": _wording("n counts", "what n counts"),
     "n_real": Quantity("Unrounded n", "the real root of a formula; empty if below the smallest design", 2),
     "n_stable": Quantity("Stable n", "the size from which exact power stays at the target", 0),
     "n_checked": Quantity("Checked to", "the largest n at which that was checked", 0),
@@ -42,15 +48,17 @@ FURTHER = {
     "n_enrol_total": Quantity("Enrol in all", "everyone before dropout", 0, True),
     "se": Quantity("SE", "standard error of simulated power", 4, True),
     "size": Quantity("Size", "the true type I error", 4, True),
-    "size_at": _text("Size taken at", "the null at which size is taken", True),
+    "size_at": _wording("Size taken at", "the null at which size is taken", True),
     "true_power": Quantity("True power", "with confirm: exact or simulated power at the formula's answer", 3, True),
+    "true_power_lower": Quantity("True power, lower", "likewise, at the lower of two detectable values", 3, True),
+    "true_power_upper": Quantity("True power, upper", "and at the upper, which true_power repeats", 3, True),
     "true_se": Quantity("SE", "its standard error, if simulated", 4, True),
-    "true_method": _text("Confirmed by", "its method and statistic"),
+    "true_method": _wording("Confirmed by", "its method and statistic"),
     "df": Quantity("df", "degrees of freedom (of the numerator, for F)", 2),
     "df2": Quantity("Error df", "degrees of freedom of the denominator", 2),
     "ncp": Quantity("λ", "the noncentrality"),
     "effect_size": Quantity("Effect size", "the population effect size", 3, True),
-    "effect_size_type": _text("Effect size type", "which one: w, h, v, f (G*Power), d or dz"),
+    "effect_size_type": _wording("Effect size type", "which one: w, h, v, f (G*Power), d or dz"),
     "p1_lower": Quantity("Lower p₁", "detectable p1 below p2", 3, True),
     "p1_upper": Quantity("Upper p₁", "detectable p1 above p2", 3, True),
     "p2_lower": Quantity("Lower p₂", "detectable p2 below p1", 3, True),
@@ -66,8 +74,8 @@ FURTHER = {
     "mean_partial_eta_squared": Quantity("Mean partial η²", "mean of the replicates' partial eta squared", 3, True),
     "mean_d": Quantity("Mean d", "mean of the replicates' d or dz", 3, True),
     "p_histogram": _text("p-values", "counts of (adjusted) p-values in 20 equal bins", True),
-    "cell_means": _text("Cell means", "which mean sits in which cell"),
-    "assumed": _text("Assumed", "an assumption made for a parameter that was left out"),
+    "cell_means": _wording("Cell means", "which mean sits in which cell"),
+    "assumed": _wording("Assumed", "an assumption made for a parameter that was left out"),
     "mean_abs_error": Quantity("Mean absolute error", "of a formula's power, over the pairs", 4),
     "max_abs_error": Quantity("Largest error", "likewise, the largest", 4),
     "pairs": Quantity("Pairs", "how many pairs of proportions were compared", 0),

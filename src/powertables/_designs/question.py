@@ -7,7 +7,8 @@ import numpy as np
 from powertables import _limits
 from powertables._designs.cells import Cells
 from powertables._designs.model import Design, Model
-from powertables._designs.sample_size import scan_plan, search_range
+from powertables._designs.sample_size import search_range
+from powertables._designs.sawtooth_search import scan_plan
 from powertables._designs.solver import Question, given_n
 from powertables._errors import InputError, shown, suggest
 from powertables._numerics.arrays import Array

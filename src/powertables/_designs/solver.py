@@ -5,11 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from powertables._designs.answer import Answer
+from powertables._designs.answer import IDLE, PRECISION, ROUNDS_UP, SOLVED, Answer
 from powertables._designs.cells import Cells
 from powertables._designs.model import Design, Direction, Model
 from powertables._designs.parameters import SMALLEST_ALPHA
-from powertables._designs.sample_size import find_n, power_at
+from powertables._designs.sample_size import find_n
+from powertables._designs.ties import power_at
+from powertables._designs.true_power import check_formula, standard_error
 from powertables._numerics.arrays import Array, as_fraction, ceil_times, total
 from powertables._numerics.distributions import probit
 from powertables._numerics.roots import bisect, first_bracket, first_whole, increasing_root
@@ -42,6 +44,9 @@ def _solve_row(question: Question, row: int) -> Answer:
     cells, unknown, model = question.cells, question.unknown, question.models[row]
     answer, everyone = Answer(cells.size), np.arange(cells.size)
     answer.fill(everyone, {**model.labels, **_settings(question), "n_counts": model.n_counts})
+    idle = _idle_settings(question, model)
+    answer.fill(everyone, {SOLVED: unknown, IDLE: " ".join(idle)})
+    answer.note(everyone, [(True, text) for text in idle.values()])
     if question.design.reports:
         answer.fill(everyone, model.answer_directly(cells))
         return answer
@@ -80,7 +85,7 @@ def _complete(question: Question, row: int, cells: Cells, at: Array, answer: Ans
     if not model.groups.equal:
         columns |= {f"n{group}": size for group, size in enumerate(sizes, 1)}
     if model.curve == "noisy":
-        columns["se"] = _standard_error(power, cells)
+        columns["se"] = standard_error(power, cells)
         answer.note(at, [(question.unknown not in ("n", "power"), "The answer is an estimate from simulation.")])
     if "dropout" in cells:
         factor = 1 / (1 - as_fraction(cells["dropout"]))
@@ -88,44 +93,26 @@ def _complete(question: Question, row: int, cells: Cells, at: Array, answer: Ans
         own = enrolled if model.n_counts == "everyone" else ceil_times(n, factor)
         columns |= {"n_enrol": own, "n_enrol_total": enrolled}
     answer.fill(at, columns)
-    answer.note(at, model.notes(cells, sizes))
-    answer.note(at, _ignored(question))
-    if question.confirmers:
-        _confirm(question.confirmers[row], cells, sizes, at, answer)
+    if model.curve == "smooth":
+        check_formula(
+            model, question.confirmers[row] if question.confirmers else {}, question.unknown, cells, at, answer
+        )
+    else:
+        answer.note(at, model.notes(cells, sizes))
 
 
-def _standard_error(power: Array, cells: Cells) -> Array:
-    return np.asarray(np.sqrt(power * (1 - power) / cells["reps"]))
-
-
-def _ignored(question: Question) -> list[tuple[bool, str]]:
-    """A choice of test that this cell's method does not apply must not pass for applied."""
-    cells = question.cells
-    return [
-        (True, f"The setting {name} does not apply to method {cells['method']}.")
-        for name, parameter in question.design.parameters.items()
-        if parameter.kind == "word" and parameter.methods and cells["method"] not in parameter.methods
-        if cells[name] != parameter.default and not question.confirmers
-    ]
-
-
-def _confirm(confirmers: dict[str, Model], cells: Cells, sizes: Array, at: Array, answer: Answer) -> None:
-    left = np.ones(cells.size, dtype=bool)
-    for method, model in confirmers.items():
-        here = np.flatnonzero(left & ~model.refusal(cells, sizes)[0])
-        if not here.size:
-            continue
-        left[here] = False
-        part = cells.take(here)
-        if model.curve == "noisy":
-            power = model.power(part, sizes[:, here])
-            columns = {"true_se": _standard_error(power, cells), "seed": cells["seed"]}
-            answer.fill(at[here], columns | {"reps": cells["reps"]})
-        else:
-            power = power_at(model, part, answer.columns["n"][at[here]])
-        applied = f"{method}, {model.labels['statistic']}" if "statistic" in model.labels else method
-        answer.fill(at[here], {"true_power": power, "true_method": applied})
-    answer.note(at, [(left, "The sample is too large to confirm by enumeration or simulation.")])
+def _idle_settings(question: Question, model: Model) -> dict[str, str]:
+    """A setting that did not shape this answer must not pass for applied."""
+    cells, idle = question.cells, {}
+    for name, parameter in question.design.parameters.items():
+        inapplicable = parameter.kind == "word" and parameter.methods and cells["method"] not in parameter.methods
+        if inapplicable and cells[name] != parameter.default:
+            idle[name] = (
+                f"The setting {name} applies to the true power only; the formula's answer makes no allowance for it."
+                if question.confirmers
+                else f"The setting {name} does not apply to method {cells['method']}."
+            )
+    return idle | dict(model.idle_settings(cells))
 
 
 def _find_alpha(model: Model, cells: Cells, answer: Answer) -> Cells:
@@ -145,7 +132,9 @@ def _find_alpha(model: Model, cells: Cells, answer: Answer) -> Cells:
         alpha = np.where(always, alpha, np.minimum(alpha * (1 + 1e-10), model.largest_alpha))
     answer.give_up(everyone[never], f"No alpha up to {model.largest_alpha:.3g} gives this power.")
     answer.note(everyone, [(always, f"Even an alpha of {SMALLEST_ALPHA:g}, the smallest supported, gives this power.")])
-    answer.fill(everyone, {"alpha": np.where(never, np.nan, alpha)})
+    answer.fill(everyone, {"alpha": np.where(never, np.nan, alpha), PRECISION: np.minimum(alpha, 1 - alpha)})
+    if model.curve != "smooth":
+        answer.fill(everyone, {ROUNDS_UP: "alpha"})
     return cells.put(alpha=alpha)
 
 
@@ -163,7 +152,10 @@ def _find_effect(model: Model, cells: Cells, answer: Answer, unknown: str) -> Ce
         answer.note(everyone, [(np.isnan(value) & ~np.isnan(chosen), side)])
     name = directions[0].parameter
     answer.give_up(everyone[np.isnan(chosen)], f"No possible value of {name} gives this power with so small a sample.")
-    answer.fill(everyone, {name: chosen})
+    distances = [np.abs(value - direction.origin) for direction, value in zip(directions, values, strict=True)]
+    answer.fill(everyone, {name: chosen, PRECISION: np.fmin.reduce(distances)})
+    if model.curve != "smooth" and len(values) > 1:
+        answer.note(everyone, [(~np.isnan(values).any(axis=0), f"The size is that at the upper {name}.")])
     return cells.put(**{name: chosen})
 
 

@@ -13,6 +13,7 @@ from powertables._designs.groups import Groups
 from powertables._designs.model import NO_EFFECT, Design, Direction, Model, Remark, small_counts
 from powertables._designs.parameters import SIMULATION, UNEQUAL_GROUPS, Parameter, proportion, statistic
 from powertables._designs.populations import Populations
+from powertables._numerics import rough_power
 from powertables._numerics.arrays import Array, divide
 from powertables._numerics.distributions import arcsine, normal_cdf, normal_critical, probit
 
@@ -125,6 +126,23 @@ class Normal(CountModel):
     def notes(self, cells: Cells, sizes: Array) -> Iterable[Remark]:
         pooled = (sizes[0] * cells["p1"] + sizes[1] * cells["p2"]) / (sizes[0] + sizes[1])
         yield small_counts(np.minimum(pooled, 1 - pooled) * np.minimum(*sizes))
+
+    def rough_power(self, cells: Cells, sizes: Array, power: Array) -> Array:
+        """Of Pearson's test, or of Yates's for the corrected formula. With large counts, the z formula is good."""
+        p, z, yates = np.stack((cells["p1"], cells["p2"])), self._z(cells), self.method == "z_corrected"
+        downward = p[0] < p[1] if self.alternative == "two-sided" else self.alternative == "less"
+        p = np.where(downward, 1 - p, p)
+        rough = rough_power.two_groups(sizes, p, z, yates)
+        if self.alternative == "two-sided":
+            # The far tail is negligible unless the effect is small.
+            at = np.flatnonzero(rough < 0.25 + cells["alpha"])
+            rough[at] += rough_power.two_groups(sizes[:, at], 1 - p[:, at], z[at], yates)
+        large = np.flatnonzero(np.isnan(rough))
+        pearson = Normal(self.groups, "z", self.alternative)
+        rough[large] = (
+            power[large] if yates or self.method == "z" else pearson.power(cells.take(large), sizes[:, large])
+        )
+        return rough
 
 
 def _both_tails(k: Array, t: Array, target: Array) -> Array:

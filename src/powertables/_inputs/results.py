@@ -34,6 +34,10 @@ class Results:
     def __getitem__(self, positions: Any) -> "Results":
         return Results(self.cell[positions], {name: column[positions] for name, column in self.columns.items()})
 
+    @property
+    def public(self) -> dict[str, Column]:
+        return {name: column for name, column in self.columns.items() if not name.startswith("_")}
+
     def value(self, name: str, row: int) -> Any:
         """One entry, or None."""
         column = self.columns.get(name)
@@ -45,7 +49,11 @@ class Results:
         """Whether this entry is a power that falls short of the row's target."""
         own = self.value("target_power", row)
         target = own or default_target
-        if name not in ("power", "true_power") or not target or (value := self.value(name, row)) is None:
+        if (
+            not (name == "power" or name.startswith("true_power"))
+            or not target
+            or (value := self.value(name, row)) is None
+        ):
             return False
         # A solved effect or alpha meets its target to within the solver's last digits.
         slack = 1e-9 if name == "power" and own else 0
@@ -79,15 +87,15 @@ class Results:
             name: column.codes.astype(np.int32) if isinstance(column, Coded) else column
             for name, column in self.columns.items()
         }
-        np.savez(file, _cell=self.cell, _levels=np.frombuffer(json.dumps(levels).encode(), np.uint8), **arrays)
+        np.savez(file, __cell=self.cell, __levels=np.frombuffer(json.dumps(levels).encode(), np.uint8), **arrays)
 
     @classmethod
     def load(cls, path: Path) -> "Results":
         with np.load(path) as stored:
-            levels = json.loads(stored["_levels"].tobytes())
-            names = [name for name in stored.files if not name.startswith("_")]
+            levels = json.loads(stored["__levels"].tobytes())
+            names = [name for name in stored.files if not name.startswith("__")]
             columns = {name: Coded(levels[name], stored[name]) if name in levels else stored[name] for name in names}
-            return cls(stored["_cell"], columns)
+            return cls(stored["__cell"], columns)
 
     @staticmethod
     def stored_names(path: Path) -> list[str]:
@@ -154,11 +162,14 @@ def survey(grid: Grid) -> Survey:
         if (rows := rows + len(numbers) * len(question.models)) > _limits.RESULT_ROWS:
             raise InputError(f"the table passes the limit of {_limits.RESULT_ROWS:,} result rows. Split it.")
         terms |= {model.labels.get("term") for model in question.models}
-        answers |= dict.fromkeys(question.design.shows.get(question.unknown, (question.unknown,)))
+        answers |= dict.fromkeys(shown := question.design.shows.get(question.unknown, (question.unknown,)))
         if question.unknown == "n":
             by_curve = {"smooth": (), "sawtooth": ("n_stable",), "noisy": ("n_low", "n_high")}
             answers |= dict.fromkeys(by_curve[question.models[0].curve] + ("n_enrol",) * ("dropout" in question.cells))
-        answers |= dict.fromkeys(("true_power",) if question.confirmers else ())
+        if question.confirmers:
+            sides = [name.rpartition("_")[2] for name in shown if name.endswith(("_lower", "_upper"))]
+            two_sided = sides and len(question.models[0].directions(question.cells, question.unknown)) > 1
+            answers |= dict.fromkeys([f"true_power_{side}" for side in sides] if two_sided else ["true_power"])
     check_settings_apply(grid)
     return Survey(seconds, finds_n, rows, len(terms) > 1, tuple(answers))
 

@@ -104,7 +104,7 @@ def upper_tail(bound: Array, n: Array, p: Any) -> Array:
     """P(Binomial(n, p) >= bound), for whole bounds and an n that varies."""
     inside = (bound > 0) & (bound <= n)
     a, b = np.where(inside, bound, 1), np.where(inside, n - bound + 1, 1)
-    if _is_plain(p):
+    if _is_plain(p) or isinstance(p, np.ndarray):
         tail = scipy.special.betainc(a, b, p)
     else:
         tail = precise().apply(lambda a, b: precise().MP.betainc(a, b, 0, p, regularized=True), a, b)

@@ -40,7 +40,9 @@ def normal_cdf(z: Array) -> Array:
 
 def normal_critical(alpha: Any) -> Array:
     """The z with upper tail alpha."""
-    z = -scipy.special.ndtri(_plain(alpha))
+    levels = _plain(alpha)
+    is_shared = levels.strides == (0,) and levels.size
+    z = np.broadcast_to(-scipy.special.ndtri(levels[:1] if is_shared else levels), levels.shape)
     return np.asarray(precise().apply(precise().normal_critical, alpha, z) if is_precise(alpha) else z)
 
 

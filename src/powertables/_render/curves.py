@@ -7,7 +7,7 @@ import numpy as np
 
 from powertables._designs.cells import Cells
 from powertables._designs.model import Model
-from powertables._designs.sample_size import smooth_n
+from powertables._designs.smooth_search import smooth_n
 from powertables._inputs.arrangement import input_columns
 from powertables._inputs.layout import varying
 from powertables._inputs.results import Results

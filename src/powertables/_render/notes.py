@@ -5,13 +5,14 @@ from collections.abc import Sequence
 from itertools import count, product
 from string import ascii_lowercase
 
+from powertables._designs.answer import SOLVED
 from powertables._designs.quantities import QUANTITIES
 from powertables._designs.registry import design_named
 from powertables._inputs.arrangement import input_columns
 from powertables._inputs.results import Results
 from powertables._inputs.specs import Layout
 from powertables._render.model import Note
-from powertables._render.wording import STATISTICS, Vocabulary, capitalised, listed, sidedness, what_n_counts
+from powertables._render.wording import STATISTICS, Vocabulary, capitalised, is_idle, listed, sidedness, what_n_counts
 
 # These are worded in sentences of their own, or do not bear on the figures.
 NOT_LISTED = (
@@ -62,7 +63,7 @@ class Footnotes:
 
 
 def _entries(words: Vocabulary, layout: Layout, results: Results) -> list[str]:
-    found_n = _any_n_found(words, results)
+    found_n = "n" in results.used(SOLVED)
     said = []
     if len(layout.show) == 1 and layout.columns:
         label = words.result_label(layout.show[0])
@@ -85,11 +86,9 @@ def _entries(words: Vocabulary, layout: Layout, results: Results) -> list[str]:
     return said
 
 
-def _any_n_found(words: Vocabulary, results: Results) -> bool:
-    if "n" not in words.grid.parameters or ("sizes" in words.grid.axes and None not in words.grid.axes["sizes"][0]):
-        return False
-    given = input_columns(words.grid, results, ["n"])[0]
-    return any(results.value("target_power", row) and given.at(row) is None for row in range(len(results)))
+def _only_confirms(words: Vocabulary, results: Results, name: str) -> bool:
+    is_setting = bool(words.grid.parameters[name].methods and results.used("true_method"))
+    return is_setting and all(is_idle(results, name, row) for row in range(len(results)))
 
 
 def _methods(words: Vocabulary, results: Results) -> list[str]:
@@ -105,14 +104,21 @@ def _methods(words: Vocabulary, results: Results) -> list[str]:
         for text, method in described.items()
     ]
     said = [f"Method{'s' * (len(parts) > 1)}: {'; '.join(parts)}."]
-    if statistics := results.used("statistic"):
+    applied = (row for row in range(len(results)) if results.value("method", row) in ("exact", "simulated"))
+    if statistics := dict.fromkeys(filter(None, (results.value("statistic", row) for row in applied))):
         said.append(f"The test applied uses {listed((STATISTICS[name] for name in statistics), 'or')}.")
     if confirmed := results.used("true_method"):
         ways = (
             f"{how} with {STATISTICS[test]}" if test else how
             for how, _, test in (way.partition(", ") for way in confirmed)
         )
-        said.append(f"{words.result_label('true_power')}, at the formula's answer, is {listed(ways, 'or')}.")
+        settings = [
+            f", with {listed((words.assignment(name, value) for value in results.used(name)), 'or')}"
+            for name in words.grid.names
+            if name not in NOT_LISTED and _only_confirms(words, results, name)
+        ]
+        label = words.result_label("true_power")
+        said.append(f"{label}, at the formula's answer, is {listed(ways, 'or')}{''.join(settings)}.")
     if results.used("se") or results.used("true_se"):
         replicates = results.used("reps")
         counts = [
@@ -153,6 +159,8 @@ def _unplaced_inputs(words: Vocabulary, layout: Layout, results: Results) -> lis
     grid, placed = words.grid, (*layout.rows, *layout.columns)
     echoed = ["mu"] * (len(results.used("cell_means")) == 1)
     names = [name for name in grid.names if name not in (*placed, *NOT_LISTED, *echoed)]
+    # What only the true power allows for is said of that.
+    names = [name for name in names if not _only_confirms(words, results, name)]
     cases = input_columns(grid, results, ["label"])[0] if "label" in placed else None
     scopes: dict[str, list[str]] = {"Throughout": []}
     hidden = []

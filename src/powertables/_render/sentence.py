@@ -1,12 +1,14 @@
 """One result in words: the answer, and a sentence for a methods section."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
+from powertables._designs.answer import SOLVED
 from powertables._designs.registry import design_named
 from powertables._inputs.results import Results
 from powertables._render.notes import NOT_LISTED
-from powertables._render.wording import STATISTICS, Vocabulary, capitalised, listed, sidedness
+from powertables._render.wording import STATISTICS, Vocabulary, capitalised, is_idle, listed, sidedness
 
 _STATED_ELSEWHERE = ("n", "power", "beta", "sizes", "allocation", "dropout", "label", "term")
 _ALSO_SHOWN = ("n", "n_total", "power", "se", "size", "n_enrol_total", "p_detectable")
@@ -16,7 +18,7 @@ def _figure(words: Vocabulary, results: Results, name: str, row: int) -> str:
     value = results.value(name, row)
     if not isinstance(value, float):
         return value or "none"
-    return words.result(name, value) + " (below the target)" * results.below_target(name, row)
+    return words.figure(results, name, row) + " (below the target)" * results.below_target(name, row)
 
 
 def answer_lines(words: Vocabulary, results: Results, answers: Sequence[str]) -> list[str]:
@@ -55,7 +57,7 @@ def methods_sentence(words: Vocabulary, results: Results, row: int, answers: Seq
     stated = [
         words.assignment(name, value)
         for name, value in given.items()
-        if name not in (*NOT_LISTED, *_STATED_ELSEWHERE, "mu")
+        if name not in (*NOT_LISTED, *_STATED_ELSEWHERE, "mu") and not is_idle(results, name, row)
     ]
     if "mu" in given:
         stated.append(f"cell means ({results.value('cell_means', row)})")
@@ -71,10 +73,10 @@ def methods_sentence(words: Vocabulary, results: Results, row: int, answers: Seq
     if results.value("status", row) != "ok":
         return f"{opening}, a power of {goal} is unattainable. {results.value('note', row)}"
     sample, power = _sample(results, row), _figure(words, results, design.reports or "power", row)
-    solved = dict.fromkeys(re.sub(r"_(lower|upper)$", "", name) for name in answers if name != "true_power")
+    solved = dict.fromkeys(re.sub(r"_(lower|upper)$", "", name) for name in answers if not name.startswith("true_"))
     if not target:
         outcome = f"a sample of {sample} gives a {words.result_label(design.reports or 'power').lower()} of {power}"
-    elif "n" not in given and None in given.get("sizes", [None]):
+    elif results.value(SOLVED, row) == "n":
         outcome = f"a power of {goal} requires {sample}; the achieved power is {power}"
     else:
         outcome = (
@@ -88,14 +90,28 @@ def methods_sentence(words: Vocabulary, results: Results, row: int, answers: Seq
             f"{results.value('n_checked', row):,.0f})."
         )
     if results.value("true_power", row) is not None:
-        said.append(
-            f"The true power ({results.value('true_method', row)}) is {_figure(words, results, 'true_power', row)}."
-        )
+        said.append(_true_power(words, results, row, given))
     if enrolled := results.value("n_enrol_total", row):
         said.append(f"With {100 * given['dropout']:g}% dropout, {enrolled:,.0f} must be enrolled in total.")
     if assumed := results.value("assumed", row):
         said.append(f"Assumed: {assumed}.")
     return capitalised(" ".join(filter(None, (*said, results.value("note", row)))))
+
+
+def _true_power(words: Vocabulary, results: Results, row: int, given: Mapping[str, Any]) -> str:
+    unknown = results.value(SOLVED, row)
+    sides = [side for side in ("lower", "upper") if results.value(f"true_power_{side}", row) is not None]
+    figures = [
+        f"{_figure(words, results, f'true_power_{side}', row)} at {words.result_label(unknown)} = "
+        f"{_figure(words, results, f'{unknown}_{side}', row)}"
+        for side in sides
+    ] or [_figure(words, results, "true_power", row)]
+    settings = [
+        words.assignment(name, value)
+        for name, value in given.items()
+        if is_idle(results, name, row) and words.grid.parameters[name].methods and name not in NOT_LISTED
+    ]
+    return f"The true power ({', '.join([results.value('true_method', row), *settings])}) is {listed(figures)}."
 
 
 def _solution(words: Vocabulary, results: Results, name: str, row: int) -> str:

@@ -30,6 +30,7 @@ from powertables._render.wording import Vocabulary, listed
 # A vector or matrix that is longer than this goes into a note.
 _LONGEST_LABEL = 36
 _MOST_QUOTED = 6
+_MOST_SHARED_DIGITS = 5
 
 
 @dataclass(frozen=True)
@@ -86,6 +87,13 @@ class _Builder:
         self.whole = {name: all(x % 1 == 0 for x in results.used(name)) for name in ("df", "df2")}
         self.legend: dict[tuple[str, Any], str] = {}
         self.any_below_target = False
+        self.shared_digits = [self._shared_digits(*column) for column in arrangement.columns]
+
+    def _shared_digits(self, across: Key, quantity: str) -> int:
+        """A column's solved values line up, unless a few of them need very many decimals."""
+        rows = (self.arrangement.places.get((key, across)) for key in self.arrangement.rows)
+        needed = (self.words.usable_digits(self.results, quantity, row) for row in rows if row is not None)
+        return max((digits for digits in needed if digits <= _MOST_SHARED_DIGITS), default=0)
 
     def _texts(self, name: str, values: Sequence[Any]) -> dict[Any, str]:
         texts = self.words.inputs(name, values)
@@ -147,12 +155,14 @@ class _Builder:
         unstable = quantity == "n_stable" and self.results.value("n_checked", row) is not None
         return failed or unstable or (quantity.endswith(("_lower", "_upper")) and bool(self.results.value("note", row)))
 
-    def _entry(self, row: int | None, quantity: str, leads: bool) -> Entry:
+    def _entry(self, row: int | None, quantity: str, leads: bool, least: int) -> Entry:
         if row is None:
             return Entry()
         value, failed = self.results.value(quantity, row), self.results.value("status", row) != "ok"
         if isinstance(value, float):
-            entry = Entry(self.words.result(quantity, value, self.whole.get(quantity, False)), is_number=True)
+            entry = Entry(
+                self.words.figure(self.results, quantity, row, self.whole.get(quantity, False), least), is_number=True
+            )
         elif value is None and self._lacks_answer(row, quantity, failed):
             entry = Entry(NO_ANSWER, plain="unattainable")
         else:
@@ -170,7 +180,10 @@ class _Builder:
         columns = self.arrangement.columns
         return tuple(
             self._entry(
-                self.arrangement.places.get((key, across)), quantity, index == 0 or columns[index - 1][0] != across
+                self.arrangement.places.get((key, across)),
+                quantity,
+                index == 0 or columns[index - 1][0] != across,
+                self.shared_digits[index],
             )
             for index, (across, quantity) in enumerate(columns)
         )

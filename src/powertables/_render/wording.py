@@ -3,12 +3,14 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from powertables._designs.answer import IDLE, PRECISION, ROUNDS_UP, SOLVED
 from powertables._designs.model import Design
 from powertables._designs.quantities import quantity_named
 from powertables._inputs.grid import Grid
+from powertables._inputs.results import Results
 from powertables._inputs.specs import Style
 from powertables._inputs.values import as_typed
-from powertables._render.numbers import input_texts, rounded, styled
+from powertables._render.numbers import decimals_for, input_texts, rounded, scientific, styled
 
 _WORDS = {
     "noncentral": "Noncentral",
@@ -36,6 +38,12 @@ STATISTICS = {
 }
 _ALTERNATIVES = {"two-sided": "two-sided", "less": "one-sided (p₁ < p₂)", "greater": "one-sided (p₁ > p₂)"}
 _BOUNDED_RESULTS = ("power", "se", "size", "epsilon", "eta_squared", "abs_error", "_lower", "_upper")
+_EFFECT_SIZES = ("effect_size", "w", "e", "cramers_v", "v", "eta_squared", "f_gpower", "partial_eta_squared")
+_SMALLEST_FIXED = 1e-6
+
+
+def is_idle(results: Results, name: str, row: int) -> bool:
+    return name in (results.value(IDLE, row) or "").split()
 
 
 def listed(words: Iterable[str], last: str = "and") -> str:
@@ -61,8 +69,8 @@ def sidedness(design: Design, alternatives: Sequence[str]) -> str:
 class Vocabulary:
     """How one table names its inputs and results, and writes their values."""
 
-    def __init__(self, grid: Grid, style: Style) -> None:
-        self.grid, self.style = grid, style
+    def __init__(self, grid: Grid, style: Style, usual_digits: int = 0) -> None:
+        self.grid, self.style, self.usual_digits = grid, style, usual_digits
 
     def input_label(self, name: str) -> str:
         return self.style.labels.get(name, self.grid.parameters[name].label or name)
@@ -80,22 +88,54 @@ class Vocabulary:
 
     def _bounded(self, name: str) -> bool:
         parameter = self.grid.parameters.get(name)
-        return parameter.high <= 1 if parameter else name != "effect_size" and name.endswith(_BOUNDED_RESULTS)
+        return parameter.bounded if parameter else name != "effect_size" and name.endswith(_BOUNDED_RESULTS)
+
+    def _digits(self, name: str, all_whole: bool) -> int:
+        quantity, parameter, chosen = quantity_named(name), self.grid.parameters.get(name), self.style.digits
+        if not isinstance(chosen, int) and name in chosen:
+            return chosen[name]
+        if (quantity.digits == 0 if quantity else parameter and parameter.whole) or (
+            name in ("df", "df2") and all_whole
+        ):
+            return 0
+        if isinstance(chosen, int):
+            return chosen
+        return self.usual_digits or (quantity.digits if quantity and quantity.digits is not None else 3)
 
     def result(self, name: str, value: float, all_whole: bool = False) -> str:
-        quantity, parameter, chosen = quantity_named(name), self.grid.parameters.get(name), self.style.digits
-        whole = (quantity.digits == 0 if quantity else parameter and parameter.whole) or (
-            name in ("df", "df2") and all_whole
+        return styled(rounded(value, self._digits(name, all_whole)), self.style, self._bounded(name))
+
+    def _is_solved(self, results: Results, name: str, row: int) -> bool:
+        """Whether this result is a solved effect or alpha, in any of its forms."""
+        unknown, parameter = results.value(SOLVED, row), self.grid.parameters.get(name)
+        if results.value(PRECISION, row) is None or (parameter and parameter.whole):
+            return False
+        if name in (unknown, f"{unknown}_lower", f"{unknown}_upper"):
+            return True
+        given = self.grid.columns(results.cell[row : row + 1]).get(name)
+        return unknown != "alpha" and name in _EFFECT_SIZES and (given is None or given.at(0) is None)
+
+    def usable_digits(self, results: Results, name: str, row: int) -> int:
+        """The decimals that a solved value needs for its power to come back within 0.005; 0 for other results."""
+        value = results.value(name, row)
+        if not isinstance(value, float) or not self._is_solved(results, name, row):
+            return 0
+        own = name.startswith(results.value(SOLVED, row))
+        apart = min(value, 1 - value) if self._bounded(name) and value > 0 else value
+        return min(max(decimals_for(results.value(PRECISION, row) if own else apart, 3), decimals_for(apart, 2)), 200)
+
+    def figure(self, results: Results, name: str, row: int, all_whole: bool = False, least: int = 0) -> str:
+        """A result as printed. Digits that the user chose stand, unless they would print a solved value as 0."""
+        value, digits = results.value(name, row), self._digits(name, all_whole)
+        needed, up = self.usable_digits(results, name, row), results.value(ROUNDS_UP, row) == name
+        if not isinstance(self.style.digits, int) and name not in self.style.digits:
+            digits = max(digits, needed, least)
+        elif needed and abs(value) < 10.0 ** (1 - digits) and (name == "alpha" or abs(value) < 10.0**-digits):
+            digits = decimals_for(value, 2)
+        tiny = needed and 0 < abs(value) < _SMALLEST_FIXED
+        text = (
+            scientific(value, max(needed - decimals_for(value, 1) + 1, 2), up) if tiny else rounded(value, digits, up)
         )
-        if not isinstance(chosen, int) and name in chosen:
-            digits = chosen[name]
-        else:
-            usual = quantity.digits if quantity and quantity.digits is not None else 3
-            digits = 0 if whole else chosen if isinstance(chosen, int) else usual
-        text = rounded(value, digits)
-        if name == "alpha" and 0 < value < 10 ** (1 - digits):
-            # A solved alpha can be far smaller than any fixed number of decimals shows.
-            text = f"{value:.2g}"
         return styled(text, self.style, self._bounded(name))
 
     def inputs(self, name: str, values: Iterable[Any]) -> dict[Any, str]:
@@ -106,7 +146,7 @@ class Vocabulary:
             words = _WORDS if parameter.kind == "word" else {}
             return {value: self.style.labels.get(as_typed(value), words.get(value, as_typed(value))) for value in given}
         chosen = None if isinstance(self.style.digits, int) or name == "power" else self.style.digits.get(name)
-        least = (2 if parameter.high <= 1 else 0) if chosen is None else chosen
+        least = (2 if parameter.bounded else 0) if chosen is None else chosen
         between = "; " if self.style.decimal_comma else ", "
 
         def text(value: Any, texts: dict[float, str], nested: bool = False) -> str:
@@ -116,7 +156,8 @@ class Vocabulary:
             return "n" if value is None else styled(texts[value], self.style, self._bounded(name))
 
         shared = input_texts((value for value in given if not isinstance(value, tuple)), least)
-        return {v: text(v, input_texts(_flat(v), least) if isinstance(v, tuple) else shared) for v in given}
+        vectors = {v: least * (not parameter.is_share or max(_flat(v)) <= 1) for v in given if isinstance(v, tuple)}
+        return {v: text(v, input_texts(_flat(v), vectors[v]) if v in vectors else shared) for v in given}
 
     def assignment(self, name: str, value: Any) -> str:
         text = self.inputs(name, [value])[value]
