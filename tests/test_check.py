@@ -1,6 +1,8 @@
 import json
+import shutil
 from xml.etree import ElementTree
 
+import openpyxl
 import pytest
 from conftest import ROOT, cli, edit
 
@@ -87,9 +89,9 @@ def test_other_random_streams_are_compared_by_standard_errors(formula_too, proje
     edit(checkout / "src/powertables/_numerics/sampling.py", "np.random.PCG64(", "np.random.SFC64(")
     if formula_too:
         edit(
-            checkout / "src/powertables/_designs/count_methods.py",
-            "value > self.critical(alpha)",
-            "value > self.critical(alpha) + 1",
+            checkout / "src/powertables/_numerics/table_statistics.py",
+            "values > critical[df]",
+            "values > critical[df] + 1",
         )
     report = check(project, checkout=checkout, status=int(formula_too))
     assert "compared by their standard errors" in report
@@ -108,6 +110,46 @@ def test_what_format_1_stored_still_opens_whole():
     report = check_folder(ROOT / "tests/data/format_1/config.yaml", ROOT / "tests/data/format_1/out", "2")
     assert len(report.tables) == 5 and "References: Passed. Published figures checked: 2;" in report.remarks[-1]
     assert {drift.cause for drift in report.drifts} <= {"template or rendering changed"}
+
+
+def test_new_wording_does_not_look_like_new_arithmetic(tmp_path):
+    folder = shutil.copytree(ROOT / "tests/data/format_1", tmp_path / "old")
+    report = check(folder)
+    assert "Only wording" in report and "--figures-only" in report and "arithmetic" not in report
+    assert "No drift in the figures of 4 tables" in check(folder, "--figures-only", status=0)
+    edit(folder / "out/sizes.md", "964", "965")
+    assert "Only wording" not in check(folder)
+    edit(folder / "out/arms.cells.csv", "0.804131753904", "0.804231753904")
+    edit(folder / "sizes.csv", "964", "963")
+    report = check(folder, "--figures-only")
+    assert "stored 0.804231753904" in report and "mismatch with the reference" in report and ".md" not in report
+
+
+@pytest.mark.parametrize("release", ["1.0", "this"])
+def test_pictures_and_the_workbook_are_checked(release, tmp_path):
+    folder = shutil.copytree(ROOT / "tests/data/format_1_pictures", tmp_path / "old")
+    if release == "this":
+        cli("run", "config.yaml", "--out", "out", cwd=folder)
+    check(folder, "--figures-only", status=0)
+    edit(folder / "config.yaml", "w: 0.3", "w: 0.31")
+    assert "powers.svg: what the picture draws has changed [config" in check(folder, "--figures-only")
+    book = openpyxl.load_workbook(folder / "out/tables.xlsx")
+    assert book["sizes"]["B4"].value == 163
+    book["sizes"]["B4"] = 164
+    book.save(folder / "out/tables.xlsx")
+    report = check(folder)
+    assert "sheet sizes, cell B4: stored 164, now 163 [edited by hand]" in report and "powers.svg" in report
+
+
+def test_a_picture_drifts_with_the_arithmetic(tmp_path, checkout):
+    folder = shutil.copytree(ROOT / "tests/data/format_1_pictures", tmp_path / "old")
+    cli("run", "config.yaml", "--out", "out", cwd=folder)
+    edit(
+        checkout / "src/powertables/_designs/chi_square.py",
+        "total(sizes) * self.e(cells)",
+        "total(sizes) * 1.0001 * self.e(cells)",
+    )
+    assert "powers.svg: what the picture draws has changed [arithmetic changed]" in check(folder, checkout=checkout)
 
 
 def test_the_manifest(project):

@@ -4,7 +4,7 @@ import csv
 import difflib
 import math
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
 from pathlib import Path
@@ -16,6 +16,7 @@ from powertables._designs.quantities import quantity_named
 _RELATIVE_NOISE, _ABSOLUTE_NOISE = 1e-9, 2e-12
 # Searches on simulated power for an effect or alpha have no standard error of their own.
 _SEARCH_ERRORS = 20
+_DIGITS = re.compile(r"-?[0-9]*[.,]?[0-9]+")
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,8 @@ class Change:
     where: str
     old: str | None = None
     new: str | None = None
+    # As against a change of wording or layout.
+    of_figure: bool = True
 
     def __str__(self) -> str:
         if self.old is None or self.new is None:
@@ -42,6 +45,10 @@ class FigureLine:
 
 # Given a fresh file's lines, says which of them hold figures, by line number from 0.
 Locator = Callable[[Sequence[str]], Mapping[int, FigureLine]]
+
+
+def same_numbers(old: str, new: str) -> bool:
+    return _DIGITS.findall(old) == _DIGITS.findall(new)
 
 
 def _number(text: str | None) -> float | None:
@@ -66,7 +73,7 @@ def _within_simulation_error(name: str, old: Mapping[str, str], new: Mapping[str
     replicates = _number(new.get("reps")) or math.inf
     if name == "n" and searched and new.get("n_high"):
         return abs(before - after) <= STANDARD_ERRORS * math.hypot(error(old, name), error(new, name)) + 1
-    if name == "true_power" or (name in ("power", "size") and not searched):
+    if name.startswith("true_power") or (name in ("power", "size") and not searched):
         # A proportion of 0 or 1 has no estimated error, and can still be off by a few replicates.
         return abs(before - after) <= STANDARD_ERRORS * max(
             math.hypot(error(old, name), error(new, name)), 1 / replicates
@@ -92,13 +99,16 @@ def tidy_changes(stored: Path, fresh: Path, excuse_simulated: bool) -> Iterator[
     with stored.open(encoding="utf-8-sig", errors="replace") as old_file, fresh.open(encoding="utf-8") as new_file:
         old_names, names = (_fields(file.readline()) for file in (old_file, new_file))
         if old_names != names:
-            yield Change("the columns", ", ".join(old_names), ", ".join(names))
+            lost = not set(old_names) <= set(names)
+            yield Change("the columns", ", ".join(old_names), ", ".join(names), of_figure=lost)
         inputs = names[: names.index("method")] + ["method", "target_power"] if "method" in names else names[:1]
-        for line, (old_text, new_text) in enumerate(zip_longest(old_file, new_file), 2):
+        pairs = _by_measure(old_file, new_file) if names[:1] == ["quantity"] else zip_longest(old_file, new_file)
+        for line, (old_text, new_text) in enumerate(pairs, 2):
             if old_text == new_text:
                 continue
             if old_text is None or new_text is None:
-                yield Change(f"line {line}", (old_text or "").strip(), (new_text or "").strip())
+                is_new_measure = old_text is None and names[:1] == ["quantity"]
+                yield Change(f"line {line}", (old_text or "").strip(), (new_text or "").strip(), not is_new_measure)
                 continue
             old, new = (
                 dict(zip(old_names, _fields(old_text), strict=False)),
@@ -113,7 +123,26 @@ def tidy_changes(stored: Path, fresh: Path, excuse_simulated: bool) -> Iterator[
                 if not _is_noise(old[name], new[name]) and not (
                     excuse_simulated and _within_simulation_error(name, old, new)
                 ):
-                    yield Change(f"row {row} (line {line}), column {name}", old[name], new[name])
+                    yield Change(
+                        f"row {row} (line {line}), column {name}", old[name], new[name], _is_figure(name, old, new)
+                    )
+
+
+def _by_measure(old: Iterable[str], new: Iterable[str]) -> Iterator[tuple[str | None, str | None]]:
+    """A description's lines, paired by their measure: a later release may have more of them."""
+    stored, twice = dict[str, str](), []
+    for line in old:
+        if stored.setdefault(line.partition(",")[0], line) is not line:
+            twice.append(line)
+    yield from ((stored.pop(line.partition(",")[0], None), line) for line in new)
+    yield from ((line, None) for line in (*stored.values(), *twice))
+
+
+def _is_figure(name: str, old: Mapping[str, str], new: Mapping[str, str]) -> bool:
+    quantity = quantity_named(name)
+    if name in ("label", "note"):
+        return False
+    return not (quantity and quantity.is_wording and (name == "assumed" or same_numbers(old[name], new[name])))
 
 
 def _fields(line: str) -> list[str]:
@@ -144,13 +173,14 @@ def printed_changes(stored: Path, fresh: Path, locate: Locator, excuse_simulated
                     f"line {number + 1}" if text is None else "an extra line",
                     text or "",
                     new[number] if text is None else "",
+                    not same_numbers(new[number] if text is None else text, ""),
                 )
             )
         elif line and len(before := line.split(text)) == len(after := line.split(new[number])) and before != after:
             for column, simulated, was, now in zip_longest(line.columns, line.simulated, before, after):
                 is_marks = column is None and any(line.simulated)
                 if was != now and not (excuse_simulated and (simulated or is_marks)):
-                    yield Change(f"row {line.row}, column {column or 'marks'}", was, now)
+                    yield Change(f"row {line.row}, column {column or 'marks'}", was, now, not same_numbers(was, now))
         elif not (excuse_simulated and _same_but_for_simulation(text, new[number])):
             others.append(_narrowed(number + 1, text, new[number]))
     # A changed figure can shift the padding of every other line, so figures come first.
@@ -167,4 +197,5 @@ def _narrowed(line: int, old: str, new: str) -> Change:
     """A long line, from a little before its first difference."""
     start = next((i for i, (a, b) in enumerate(zip(old, new, strict=False)) if a != b), min(len(old), len(new)))
     skip = max(0, start - 40)
-    return Change(f"line {line}", *(repr("..." * bool(skip) + text[skip : skip + 100]) for text in (old, new)))
+    before, after = (repr("..." * bool(skip) + text[skip : skip + 100]) for text in (old, new))
+    return Change(f"line {line}", before, after, not same_numbers(old, new))

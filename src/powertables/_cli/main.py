@@ -51,6 +51,11 @@ def _parser() -> argparse.ArgumentParser:
         each.add_argument(
             "--cores", default="all", type=_cores, metavar="N", help="how many jobs at once (default: all cores)"
         )
+    check.add_argument(
+        "--figures-only",
+        action="store_true",
+        help="compare the numbers in the results, references and pictures, and no wording",
+    )
     check.add_argument("--junit", type=Path, metavar="FILE", help="write the result as JUnit XML")
     check.add_argument("--markdown", type=Path, metavar="FILE", help="write the result as a Markdown summary")
     solve = command("solve", "calculator", "answer one question, or a small grid", add_help=False)

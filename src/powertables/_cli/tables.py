@@ -60,12 +60,17 @@ def check(arguments: Namespace) -> int:
             raise InputError(
                 f"{path} is inside the folder that is checked, where nothing is written. Choose a path outside it."
             )
-    report = check_folder(arguments.config or BUNDLED_CONFIG, arguments.out, arguments.cores)
-    verdict = f"No drift in {_counted(len(report.tables) - 1, 'table')}."
+    report = check_folder(arguments.config or BUNDLED_CONFIG, arguments.out, arguments.cores, arguments.figures_only)
+    verdict = f"No drift in {'the figures of ' * arguments.figures_only}{_counted(len(report.tables) - 1, 'table')}."
     if report.drifts:
         files = len({drift.file for drift in report.drifts})
         verdict = (
             f"Drift in {_counted(files, 'file')}. If it is intended, run 'powertables run' and commit the outputs."
+        )
+    if report.only_wording:
+        verdict += (
+            " Only wording or layout differs, and the results are the same numbers; "
+            "'powertables check --figures-only' compares those alone."
         )
     hidden = len(report.drifts) - _MOST_DRIFTS_SHOWN
     print(

@@ -15,7 +15,7 @@ from powertables._pipeline.rendering import Rendered, read_rendered
 from powertables._pipeline.runner import run_workflow
 
 
-def check_folder(config: Path, stored: Path, cores: str) -> Report:
+def check_folder(config: Path, stored: Path, cores: str, figures_only: bool = False) -> Report:
     if stored.exists() and not stored.is_dir():
         raise InputError(f"{stored} is not a folder. Give the folder that 'powertables run' wrote.")
     # A manifest from a newer release is refused before the work, not after it.
@@ -29,7 +29,9 @@ def check_folder(config: Path, stored: Path, cores: str) -> Report:
         def tables() -> dict[str, Rendered]:
             return {name: read_rendered(read_bundle(plan.work / path)) for name, path in plan.table_files.items()}
 
-        report = compare_folders(Folders(stored, plan.out, stored_checksum, lambda name: locator(name, tables())))
+        report = compare_folders(
+            Folders(stored, plan.out, stored_checksum, lambda name: locator(name, tables())), figures_only
+        )
     for table, file_name, detail in summary["failures"]:
         report.drifts.append(Drift(table, file_name, "mismatch with the reference", detail))
     report.remarks += [*plan.project.notices, f"References: {summary['verification']}"]

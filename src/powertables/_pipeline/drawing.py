@@ -1,11 +1,17 @@
 """The job that draws one picture."""
 
+import json
 from pathlib import Path
 
+from powertables._pipeline.digests import digest
 from powertables._pipeline.files import read_spec, write_bundle
+from powertables._pipeline.publishing import PICTURE
 from powertables._render.figures import draw
 
 
 def draw_figure(key: str, output: str) -> None:
     spec = read_spec(key)
-    write_bundle(Path(output), {f"{spec.name}.{suffix}": content for suffix, content in draw(spec).items()})
+    picture = draw(spec)
+    record = {spec.name: {"words": digest(picture.words), "numbers": picture.numbers}}
+    files = {f"{spec.name}.{suffix}": content for suffix, content in picture.files.items()}
+    write_bundle(Path(output), files | {PICTURE: json.dumps(record).encode()})

@@ -47,6 +47,11 @@ def _seeds(grid: Grid) -> list[int]:
     )
 
 
+def _picture_sources(figure: FigureSpec) -> dict[str, Any]:
+    looks = figure.style.labels, figure.style.digits, figure.style.leading_zero, figure.style.decimal_comma
+    return {"config": digest(figure.title, figure.kind, figure.grid.digest(), looks), "seeds": _seeds(figure.grid)}
+
+
 class Plan:
     def __init__(self, config: Path, out: Path) -> None:
         self.out, self.work = out.absolute(), out.absolute() / WORK_FOLDER
@@ -105,7 +110,8 @@ class Plan:
 
     def _plan_publication(self, figures: list[dict[str, str]]) -> str:
         configs = {name: sources["config"] for name, sources in self._sources.items()}
-        sources = {"config": digest(self.project.title, configs, figures), "tables": self._sources}
+        sources: dict[str, Any] = {"config": digest(self.project.title, configs, figures), "tables": self._sources}
+        sources["figures"] = {figure.name: _picture_sources(figure) for figure in self.project.figures}
         bundles = [*self.table_files.values(), *self.figure_files, self.shared_file]
         large = {f"{name}.cells.csv": path for name, path in self.cell_files.items()}
         publication = Publication(self.out, bundles, large, sources, set(self._specs))

@@ -18,7 +18,7 @@ from powertables._errors import InputError
 from powertables._pipeline.files import PARTIAL, atomic, checksum, read_bundle, read_spec, write
 from powertables._pipeline.job import MismatchError, report
 
-SUMMARY = "_summary.json"
+SUMMARY, PICTURE = "_summary.json", "_picture.json"
 WORK_FOLDER = ".powertables"
 # What the last finished run wrote, and what any run since has set out to write.
 _STATE, _CLAIMS = "published.json", "claims.json"
@@ -100,6 +100,9 @@ def publish(key: str, receipt: str, output: str) -> None:
     checksums = {name: _stage(name, content, out, staged) for name, content in _contents(publication)}
     summary = summary_of(Path(publication.bundles[-1]))
     made_with = {name: summary[name] for name in ("libraries", "random_streams")}
+    for bundle in publication.bundles:
+        for name, drawn in json.loads(read_bundle(Path(bundle)).get(PICTURE, b"{}")).items():
+            publication.sources["figures"][name] |= drawn
     text = manifest.manifest_text({**made_with, **publication.sources, "files": dict(sorted(checksums.items()))})
     own_checksum = _stage(manifest.NAME, io.BytesIO(text.encode()), out, staged)
 

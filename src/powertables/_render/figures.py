@@ -5,12 +5,14 @@ import math
 import textwrap
 import warnings
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 import matplotlib as mpl
 import numpy as np
 import scipy
 from matplotlib.figure import Figure
+from matplotlib.patches import StepPatch
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from powertables._designs.anova import factorial_of
@@ -250,8 +252,31 @@ _KINDS: dict[str, Callable[[Figure, Vocabulary, Results], None]] = {
 }
 
 
-def draw(spec: FigureSpec) -> dict[str, bytes]:
-    """The picture as SVG and as PDF, by suffix, with no dates in them."""
+@dataclass(frozen=True)
+class Picture:
+    # As SVG and as PDF, by suffix, with no dates in them.
+    files: dict[str, bytes]
+    # What it shows whatever Matplotlib's version: sums that any plotted value moves, and its words.
+    numbers: list[float]
+    words: list[str]
+
+
+def _plotted(figure: Figure) -> list[float]:
+    series = [np.asarray(line.get_xydata(), dtype=float) for axes in figure.axes for line in axes.get_lines()]
+    series += [
+        patch.get_data()[0][:, None] for axes in figure.axes for patch in axes.patches if isinstance(patch, StepPatch)
+    ]
+    columns = (np.nan_to_num(column) for points in series for column in points.T)
+    return [float(f"{np.abs(column) @ np.linspace(1, 2, len(column)):.10g}") for column in columns]
+
+
+def _written(figure: Figure) -> list[str]:
+    texts = [text for legend in figure.legends for text in (legend.get_title(), *legend.get_texts())]
+    texts += [text for axes in figure.axes for text in (axes.title, axes.xaxis.label, axes.yaxis.label, *axes.texts)]
+    return [text.get_text() for text in texts]
+
+
+def draw(spec: FigureSpec) -> Picture:
     results = tidy(spec.grid, compute(spec.grid, 0, 1 if spec.kind == "means" else None))
     # A user's own matplotlibrc must not change the bytes.
     mpl.rcdefaults()
@@ -271,4 +296,4 @@ def draw(spec: FigureSpec) -> dict[str, bytes]:
             figure.savefig(saved, format=suffix, metadata={date: None, "Creator": None, "Title": one_line(spec.title)})
             files[suffix] = saved.getvalue()
             figure.set_layout_engine("none")
-    return files
+    return Picture(files, _plotted(figure), _written(figure))
