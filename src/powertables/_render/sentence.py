@@ -11,7 +11,7 @@ from powertables._render.notes import NOT_LISTED
 from powertables._render.wording import STATISTICS, Vocabulary, capitalised, is_idle, listed, sidedness
 
 _STATED_ELSEWHERE = ("n", "power", "beta", "sizes", "allocation", "dropout", "label", "term")
-_ALSO_SHOWN = ("n", "n_total", "power", "se", "size", "n_enrol_total", "p_detectable")
+_ALSO_SHOWN = ("se", "size", "n_enrol_total", "p_detectable")
 
 
 def _figure(words: Vocabulary, results: Results, name: str, row: int) -> str:
@@ -24,7 +24,9 @@ def _figure(words: Vocabulary, results: Results, name: str, row: int) -> str:
 def answer_lines(words: Vocabulary, results: Results, answers: Sequence[str]) -> list[str]:
     if results.value("status", 0) != "ok":
         return ["unattainable"]
-    names = [name for name in dict.fromkeys((*answers, *_ALSO_SHOWN)) if results.value(name, 0) is not None]
+    true = [name for name in answers if name.startswith("true_")]
+    ordered = [*(name for name in answers if name not in true), "n", "n_total", "power", *true, *_ALSO_SHOWN]
+    names = [name for name in dict.fromkeys(ordered) if results.value(name, 0) is not None]
     return [f"{name} = {_figure(words, results, name, 0)}" for name in names]
 
 
