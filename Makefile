@@ -9,12 +9,14 @@ tables: $(ENVIRONMENT)
 	$(BIN)/python -m powertables run --out outputs
 
 test: $(ENVIRONMENT)
-	$(BIN)/python -m pytest -q
+	$(BIN)/python -m compileall -q src
+	$(BIN)/python -m pytest -q --numprocesses auto --dist worksteal
 
 lint: $(ENVIRONMENT)
 	$(BIN)/python -m ruff check .
 	$(BIN)/python -m ruff format --check .
 	$(BIN)/python -m mypy
+	$(BIN)/lint-imports
 
 check: $(ENVIRONMENT)
 	$(BIN)/python -m powertables check --out outputs
@@ -29,13 +31,13 @@ docs: $(ENVIRONMENT)
 # The oldest NumPy has no wheels past Python 3.12.
 test-oldest:
 	$(PYTHON) -m venv .venv-oldest
-	.venv-oldest/bin/python -m pip install --quiet --disable-pip-version-check -r requirements/oldest.txt -e . pytest statsmodels
+	.venv-oldest/bin/python -m pip install --quiet --disable-pip-version-check -r requirements/oldest.txt -e . pytest pytest-xdist statsmodels
 	.venv-oldest/bin/python -m powertables check --out outputs
-	.venv-oldest/bin/python -m pytest -q $(addprefix tests/test_,other_tools.py solver.py exact.py anova.py describe.py)
+	.venv-oldest/bin/python -m pytest -q --numprocesses auto $(addprefix tests/,numerics solver designs pilot)
 
 test-slurm: $(ENVIRONMENT)
 	$(PIP) --constraint requirements/pinned.txt snakemake-executor-plugin-slurm
-	POWERTABLES_SLURM=1 $(BIN)/python -m pytest -q tests/test_slurm.py
+	POWERTABLES_SLURM=1 $(BIN)/python -m pytest -q tests/pipeline/test_slurm.py
 
 lock: $(ENVIRONMENT)
 	$(PIP) uv

@@ -2,14 +2,16 @@
 
 import json
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from importlib import import_module
 from pathlib import Path
 
 from powertables._cli.help_text import parameter_help
-from powertables._designs.parameters import COMMON, SIMULATION, UNEQUAL_GROUPS, Parameter
-from powertables._designs.quantities import QUANTITIES
+from powertables._config import schema
 from powertables._designs.registry import MODULES, design_named
-from powertables._inputs import schema
+from powertables._designs.shared_parameters import SIMULATION, UNEQUAL_GROUPS
+from powertables._solver.parameters import COMMON, Parameter
+from powertables._solver.quantities import QUANTITIES, Quantity
 
 ROOT = Path(__file__).parents[1]
 SHARED = (*COMMON, *UNEQUAL_GROUPS, *SIMULATION)
@@ -31,6 +33,10 @@ def parameters(listed: Iterable[Parameter]) -> str:
     )
 
 
+def results(quantities: Mapping[str, Quantity]) -> str:
+    return table(("Result", "Meaning"), ((f"`{name}`", quantity.help) for name, quantity in quantities.items()))
+
+
 def tests() -> str:
     parts = []
     for name in MODULES:
@@ -38,7 +44,17 @@ def tests() -> str:
         own = parameters(p for p in design.parameters.values() if p not in SHARED)
         groups = " It takes `allocation` and `sizes`." * ("sizes" in design.parameters)
         parts.append(f"### `{name}`\n\nThe {design.title}.{groups}\n\n{own}")
+        parts += [results(design.results)] * bool(design.results)
     return "\n".join(parts)
+
+
+def methods() -> str:
+    """Each design's docstring, then that of what the tests on counts share."""
+    titles = {
+        module: ", ".join(f"`{test}`" for test in MODULES if MODULES[test] == module) for module in MODULES.values()
+    }
+    titles["powertables._designs.counts.methods"] = "Exact, simulated and approximate power for counts"
+    return "\n".join(f"## {title}\n\n{import_module(module).__doc__}" for module, title in titles.items())
 
 
 def generated() -> dict[Path, str]:
@@ -50,9 +66,8 @@ def generated() -> dict[Path, str]:
         "figure": keys(schema.Figure, ("test", "grid", "cases", "find")),
         "shared": parameters(SHARED),
         "tests": tests(),
-        "results": table(
-            ("Column", "Meaning"), ((f"`{name}`", quantity.help) for name, quantity in QUANTITIES.items())
-        ),
+        "methods": methods(),
+        "results": results(QUANTITIES),
     }
     marked = re.compile(r"(<!-- generated: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
     pages = {path: path.read_text(encoding="utf-8") for path in ROOT.glob("docs/*.md")}

@@ -10,6 +10,9 @@ import powertables
 from powertables._pipeline import aggregating, computing, drawing, gathering, publishing, rendering
 from powertables._pipeline.plan import Plan
 
+# The tests run in parallel, and each process would start a thread for every core.
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
 ROOT = Path(__file__).parents[1]
 HOSTILE = ["[draft] 50% of R&D_costs #1 ~ \\input{x} α ≤ β", "a|b", "<script>", "=1+1"]
 SMALL_CONFIG = """\

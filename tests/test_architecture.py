@@ -1,26 +1,20 @@
 import ast
 import re
+import sys
 import tomllib
+from pathlib import Path
 
 import yaml
-from conftest import ROOT
+from conftest import ROOT, execute
 
 import powertables
+from powertables._designs.registry import MODULES, design_named
+from powertables._designs.shared_parameters import SIMULATION, UNEQUAL_GROUPS
 from powertables._pipeline.digests import modules_behind
+from powertables._solver.parameters import COMMON
+from powertables._solver.quantities import QUANTITIES
 
 SOURCE = ROOT / "src/powertables"
-# From the bottom up. A layer may import itself and those before its own group.
-LAYERS = [
-    ["_errors", "_limits"],
-    ["_numerics"],
-    ["_designs"],
-    ["_inputs"],
-    ["_render", "_checking"],
-    ["_pipeline"],
-    ["_cli", "_api"],
-    ["__init__", "__main__"],
-]
-HEIGHT = {name: height for height, names in enumerate(LAYERS) for name in names}
 
 
 def imports():
@@ -33,16 +27,24 @@ def imports():
                 yield from ((path, f"{node.module}.{alias.name}") for alias in node.names)
 
 
-def test_layers_import_downward_only():
-    ours = [(path, name.split(".")) for path, name in imports() if name.split(".")[0] == "powertables"]
-    assert len(ours) > 200
-    for path, (_, target, *_) in ours:
-        layer = path.relative_to(SOURCE).parts[0].removesuffix(".py")
-        assert target in (layer, "__version__") or HEIGHT[target] < HEIGHT[layer], f"{path} imports {target}"
+def test_the_layers_hold_with_no_cycles():
+    done = execute([Path(sys.executable).with_name("lint-imports"), "--no-cache"], cwd=ROOT)
+    assert done.returncode == 0 and "3 kept" in done.stdout, done.stdout
 
 
-def test_the_library_never_imports_snakemake():
-    assert not [path for path, name in imports() if name.startswith("snakemake")]
+def test_only_the_designs_name_a_test_or_its_own_parameters():
+    shared = {p.name for p in (*COMMON, *UNEQUAL_GROUPS, *SIMULATION)} | {"method", "alternative", "statistic", "term"}
+    own = {name for test in MODULES for name in (test, *design_named(test).parameters, *design_named(test).results)}
+    # These are also words of the config, or common results.
+    own -= (
+        shared | set(QUANTITIES) | {"labels", "counts", "correlations", "scale", "assumed", "e", "r", "w", "f", "step"}
+    )
+    for package in ("_solver", "_files", "_grids", "_config", "_checking", "_render", "_pipeline", "_cli"):
+        for path in (SOURCE / package).rglob("*.py"):
+            texts = {
+                node.value for node in ast.walk(ast.parse(path.read_text("utf-8"))) if isinstance(node, ast.Constant)
+            }
+            assert path.name == "pilot_tables.py" or not texts & own, (path, texts & own)
 
 
 def test_the_code_digests_see_every_import():

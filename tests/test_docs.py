@@ -96,3 +96,8 @@ def test_links(page):
     for target, anchor in re.findall(r"\]\(([^)#]+)(?:#([^)]*))?\)", page.read_text(encoding="utf-8")):
         headings = re.findall(r"(?m)^#+ (.*)", (page.parent / target).read_text(encoding="utf-8"))
         assert not anchor or anchor in [heading.lower().replace(" ", "-") for heading in headings]
+
+
+def test_the_files_that_the_manual_names_exist():
+    named = re.findall(r"`(_\w+/[\w/]+\.py)`", "".join(page.read_text(encoding="utf-8") for page in PAGES))
+    assert len(named) > 10 and [name for name in named if not (ROOT / "src/powertables" / name).exists()] == []

@@ -13,11 +13,11 @@ import pytest
 from conftest import ROOT, SMALL_REFERENCE
 
 from powertables import describe, solve
+from powertables._checking.reference_files import read_reference
 from powertables._cli.main import main
 from powertables._designs.registry import MODULES, design_named
 from powertables._errors import InputError
-from powertables._inputs.cases import read_cases
-from powertables._inputs.references import read_reference
+from powertables._grids.cases import read_cases
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 

@@ -9,17 +9,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from powertables._designs.quantities import is_whole
 from powertables._errors import InputError
-from powertables._inputs.description import flat_description, probability
-from powertables._inputs.grid import Grid, blamed, build_grid
-from powertables._inputs.pilot import pilot_from_matrix, pilot_from_sheet, read_counts, read_pilot
-from powertables._inputs.pilot_options import PilotOptions
-from powertables._inputs.results import Column, compute_checked, tidy
-from powertables._inputs.sheet_numbers import Stored
-from powertables._inputs.sheets import Sheet
-from powertables._inputs.specs import Description
-from powertables._numerics.coded import Coded
+from powertables._files.sheets import Sheet, Stored
+from powertables._grids.coded import Coded
+from powertables._grids.grid import Grid, blamed, build_grid
+from powertables._grids.results import Column, compute_checked, tidy
+from powertables._pilot.data import Description
+from powertables._pilot.measures import flat_description, probability
+from powertables._pilot.options import PilotOptions
+from powertables._pilot.reading import pilot_from_matrix, pilot_from_sheet, read_counts, read_pilot
 
 
 def solve(test: str, *, find: str | None = None, **parameters: Any) -> pd.DataFrame:
@@ -60,7 +58,7 @@ def _series(grid: Grid, name: str, column: Column) -> Any:
             return levels.repeat(len(column)) if len(levels) == 1 else levels.take(column.codes)
         column = column.numbers()
     absent = np.isnan(column)
-    whole = is_whole(name, grid.parameters) and (name != "df" or (absent | (column == np.floor(column))).all())
+    whole = grid.is_whole(name) and (name != "df" or (absent | (column == np.floor(column))).all())
     if absent.any():
         values = np.where(absent, 0, column)
         return (

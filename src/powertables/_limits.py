@@ -1,4 +1,4 @@
-"""Limits that keep a run within memory and time. docs/limits.md lists them for users."""
+"""Limits that keep a run within memory and time. docs/running.md lists them for users."""
 
 CELLS = 20_000_000
 RESULT_ROWS = 50_000_000

@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from powertables._checking import manifest
-from powertables._checking.differences import Change, Locator, printed_changes, tidy_changes
-from powertables._checking.pictures import drawn_changes, recorded_changes
-from powertables._checking.workbooks import workbook_changes
+from powertables._checking.picture_drift import drawn_changes, recorded_changes
+from powertables._checking.text_drift import Change, Locator, printed_changes, tidy_changes
+from powertables._checking.workbook_drift import workbook_changes
 
 MOST_CHANGES_PER_FILE = 20
 SHARED = "(all tables)"
@@ -32,7 +32,7 @@ class Drift:
 
 
 @dataclass
-class Report:
+class DriftReport:
     tables: list[str]
     drifts: list[Drift] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
@@ -68,7 +68,7 @@ class _Comparer:
         self.folders, self.new = folders, manifest.read_manifest(folders.fresh) or {}
         self.found = manifest.read_manifest(folders.stored)
         self.old: Mapping[str, Any] = self.found or {"files": {}, "tables": {}}
-        self.report = Report([*self.new["tables"], SHARED])
+        self.report = DriftReport([*self.new["tables"], SHARED])
         self.streams_differ = self.old.get("random_streams") not in (None, self.new["random_streams"])
         self.arithmetic: set[str] = set()
 
@@ -145,7 +145,7 @@ class _Comparer:
                 bears = of_figure and (edited or name.endswith(_RESULTS) or not self.found)
                 self.report.drifts += [Drift(table, name, cause, detail, bears) for detail in details]
 
-    def run(self) -> Report:
+    def run(self) -> DriftReport:
         if not self.found and not self.figures_only:
             self.report.drifts.append(
                 Drift(SHARED, manifest.NAME, "missing file", "the file is not there, or is damaged")
@@ -188,5 +188,5 @@ class _Comparer:
         return self.report
 
 
-def compare_folders(folders: Folders, figures_only: bool = False) -> Report:
+def compare_folders(folders: Folders, figures_only: bool = False) -> DriftReport:
     return _Comparer(folders, figures_only).run()

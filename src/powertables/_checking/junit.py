@@ -2,14 +2,14 @@
 
 from xml.etree import ElementTree
 
-from powertables._checking.drift import Report
+from powertables._checking.drift import DriftReport
 
 
 def _printable(text: str) -> str:
     return "".join(char if char.isprintable() or char == "\n" else "?" for char in text)
 
 
-def junit(report: Report) -> bytes:
+def junit(report: DriftReport) -> bytes:
     failing = {drift.table for drift in report.drifts}
     counts = {"tests": str(len(report.tables)), "failures": str(len(failing)), "errors": "0"}
     root = ElementTree.Element("testsuites", counts)

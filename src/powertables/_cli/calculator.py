@@ -9,19 +9,18 @@ from typing import Any
 
 from powertables import _limits
 from powertables._cli.help_text import solve_help
-from powertables._designs.cells import MissingError
-from powertables._designs.model import Design
-from powertables._designs.quantities import is_whole
-from powertables._designs.question import TooManyUnknownsError
+from powertables._config.specs import Style
 from powertables._designs.registry import MODULES, design_named
 from powertables._errors import InputError, shown
-from powertables._inputs import values
-from powertables._inputs.grid import Grid, blamed, build_grid, parameter_named
-from powertables._inputs.results import Results, Survey, compute, survey, tidy
-from powertables._inputs.specs import Style
-from powertables._inputs.yaml_text import parse_yaml
+from powertables._files.yaml_text import parse_yaml
+from powertables._grids import values
+from powertables._grids.grid import Grid, blamed, build_grid, parameter_named
+from powertables._grids.results import Results, Survey, compute, survey, tidy
 from powertables._render.sentence import answer_lines, methods_sentence
 from powertables._render.wording import Vocabulary
+from powertables._solver.cells import MissingError
+from powertables._solver.declaration import Design
+from powertables._solver.question import TooManyUnknownsError
 
 _MOST_SENTENCES = 3
 _QUICK_SECONDS = 0.6
@@ -53,7 +52,7 @@ def _assignments(design: Design, words: list[str]) -> dict[str, Any]:
 
 
 def _read_counts(path: str) -> Any:
-    from powertables._inputs.pilot import read_counts
+    from powertables._pilot.reading import read_counts
 
     notices: list[str] = []
     counts = read_counts(Path(path), notices)
@@ -128,17 +127,16 @@ def _with_true_power(grid: Grid, costs: Survey) -> tuple[Grid, Survey]:
 def _record(grid: Grid, results: Results, row: int) -> dict[str, Any]:
     record = {name: results.value(name, row) for name in results.public}
     return {
-        name: int(v) if isinstance(v, float) and v % 1 == 0 and is_whole(name, grid.parameters) else v
-        for name, v in record.items()
+        name: int(v) if isinstance(v, float) and v % 1 == 0 and grid.is_whole(name) else v for name, v in record.items()
     }
 
 
 def _as_table(grid: Grid, costs: Survey, results: Results) -> str:
-    from powertables._inputs.arrangement import arrange
-    from powertables._inputs.layout import choose_layout
-    from powertables._inputs.specs import TableSpec
-    from powertables._render.tables import grid_document
-    from powertables._render.text_formats import fill
+    from powertables._config.specs import TableSpec
+    from powertables._grids.arrangement import arrange
+    from powertables._grids.layout import choose_layout
+    from powertables._render.formats.text_formats import fill
+    from powertables._render.grid_tables import grid_document
 
     achieved = ["n_total", "power"] if "n" in costs.answers else []
     layout = choose_layout(

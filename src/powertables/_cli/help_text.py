@@ -3,9 +3,9 @@
 import shlex
 import textwrap
 
-from powertables._designs.parameters import COMMON, Parameter
 from powertables._designs.registry import MODULES, design_named
-from powertables._inputs.values import as_typed
+from powertables._grids.values import as_typed
+from powertables._solver.parameters import COMMON, Parameter
 
 _USAGE = """usage: powertables solve TEST name=value ... [--json]
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from powertables import __version__
 from powertables._errors import InputError
-from powertables._inputs.pilot_options import OPTION_HELP
+from powertables._pilot.options import OPTION_HELP
 
 BAD_INPUT = 2
 _INTERRUPTED = 130
@@ -38,11 +38,11 @@ def _parser() -> argparse.ArgumentParser:
         added.set_defaults(module=f"powertables._cli.{module}")
         return added
 
-    init = command("init", "tables", "write a starter config")
+    init = command("init", "config_commands", "write a starter config")
     init.add_argument("folder", nargs="?", default=Path(), type=Path, metavar="DIR", help="where to write config.yaml")
-    run = command("run", "tables", "make a config's tables and check them against their references")
+    run = command("run", "config_commands", "make a config's tables and check them against their references")
     run.epilog = "Options after -- go to Snakemake, as in: -- --dry-run"
-    check = command("check", "tables", "recompute, and compare with the stored outputs and the references")
+    check = command("check", "config_commands", "recompute, and compare with the stored outputs and the references")
     for each in (run, check):
         each.add_argument(
             "config", nargs="?", type=Path, metavar="CONFIG", help="the bundled published tables if left out"

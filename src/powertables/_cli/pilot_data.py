@@ -5,12 +5,13 @@ import sys
 from argparse import Namespace
 from dataclasses import fields
 
-from powertables._inputs.description import flat_description, measures_of, probability
-from powertables._inputs.pilot import read_pilot
-from powertables._inputs.pilot_options import PilotOptions
-from powertables._inputs.specs import Description, TableSpec
-from powertables._render.descriptions import description_document
-from powertables._render.text_formats import fill
+from powertables._config.specs import TableSpec
+from powertables._pilot.data import Description
+from powertables._pilot.measures import flat_description, measures_of, probability
+from powertables._pilot.options import PilotOptions
+from powertables._pilot.reading import read_pilot
+from powertables._render.formats.text_formats import fill
+from powertables._render.pilot_tables import description_document
 
 
 def describe(arguments: Namespace) -> int:

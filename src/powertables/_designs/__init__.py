@@ -1,1 +1,1 @@
-"""The statistical designs and the solver that they share."""
+"""The statistics: each test with its parameters, models, results, words and pictures."""

@@ -1,21 +1,23 @@
 """The tests, by name. A design's module is imported when it is first needed."""
 
+from functools import cache
 from importlib import import_module
 
-from powertables._designs.model import Design
 from powertables._errors import InputError, shown, suggest
+from powertables._solver.declaration import Design
+from powertables._solver.quantities import QUANTITIES, Quantity, group_size
 
-# Each module defines its design under the test's name in capitals.
+# Each module defines its design under the test's name in capitals. Its docstring goes into the manual.
 MODULES = {
-    "chi_square": "powertables._designs.chi_square",
-    "two_proportions": "powertables._designs.two_proportions",
-    "k_proportions": "powertables._designs.many_proportions",
-    "goodness_of_fit": "powertables._designs.many_proportions",
-    "homogeneity": "powertables._designs.many_proportions",
-    "binary_anova": "powertables._designs.analogous_anova",
-    "count_anova": "powertables._designs.analogous_anova",
-    "anova": "powertables._designs.anova",
-    "formula_error": "powertables._designs.formula_error",
+    "chi_square": "powertables._designs.counts.chi_square",
+    "two_proportions": "powertables._designs.counts.two_proportions",
+    "k_proportions": "powertables._designs.counts.k_proportions",
+    "goodness_of_fit": "powertables._designs.counts.goodness_of_fit",
+    "homogeneity": "powertables._designs.counts.homogeneity",
+    "binary_anova": "powertables._designs.counts.analogous_anova",
+    "count_anova": "powertables._designs.counts.analogous_anova",
+    "anova": "powertables._designs.anova.design",
+    "formula_error": "powertables._designs.counts.formula_error",
 }
 
 
@@ -24,3 +26,10 @@ def design_named(test: object) -> Design:
         raise InputError(f"there is no test {shown(test)}. {suggest(test, MODULES)}", key="test")
     design: Design = getattr(import_module(MODULES[test]), test.upper())
     return design
+
+
+@cache
+def quantity_named(name: str) -> Quantity | None:
+    """A result of any test."""
+    own = (design_named(test).results.get(name) for test in MODULES)
+    return QUANTITIES.get(name) or group_size(name) or next(filter(None, own), None)

@@ -5,13 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
-from powertables._inputs.description import measures_of
-from powertables._inputs.grid import Grid
-from powertables._inputs.results import Results, column_order, tidy
-from powertables._numerics.association import Measure, Undefined
-from powertables._numerics.coded import Coded
-from powertables._pipeline.files import atomic, read_spec
-from powertables._render.tidy_csv import number_text, tidy_text
+from powertables._grids.coded import Coded
+from powertables._grids.grid import Grid
+from powertables._grids.results import Results, column_order, tidy
+from powertables._pilot.association import Measure, Undefined
+from powertables._pilot.measures import measures_of
+from powertables._pipeline.work_files import atomic, read_spec
+from powertables._render.formats.tidy_csv import number_text, tidy_text
 
 
 def _measure_rows(measures: Mapping[str, Measure]) -> Results:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from powertables._inputs.results import Survey
+from powertables._grids.results import Survey
 
 # A job costs about half a second to start, so a shorter block is not worth one.
 _SHORTEST_SECONDS, _LONGEST_SECONDS = 1.5, 300.0

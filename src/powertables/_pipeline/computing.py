@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from powertables._inputs.results import compute
-from powertables._pipeline.files import atomic, read_spec
+from powertables._grids.results import compute
+from powertables._pipeline.work_files import atomic, read_spec
 
 
 def compute_block(key: str, start: str, stop: str, output: str) -> None:

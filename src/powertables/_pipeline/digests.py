@@ -42,7 +42,7 @@ def modules_behind(roots: Iterable[str]) -> list[str]:
 @cache
 def code_digest(roots: tuple[str, ...], libraries: tuple[str, ...], templates: str = "") -> str:
     """Of these modules and all that they import, the libraries' versions, and the templates that match a pattern."""
-    paths = sorted((_SOURCE / "powertables/_render/templates").glob(templates)) if templates else []
+    paths = sorted((_SOURCE / "powertables/_render/formats/templates").glob(templates)) if templates else []
     sources = [_source(module) for module in modules_behind(roots)] + [
         path.read_text(encoding="utf-8") for path in paths
     ]

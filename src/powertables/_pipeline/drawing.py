@@ -4,9 +4,9 @@ import json
 from pathlib import Path
 
 from powertables._pipeline.digests import digest
-from powertables._pipeline.files import read_spec, write_bundle
 from powertables._pipeline.publishing import PICTURE
-from powertables._render.figures import draw
+from powertables._pipeline.work_files import read_spec, write_bundle
+from powertables._render.pictures.picture_files import draw
 
 
 def draw_figure(key: str, output: str) -> None:

@@ -6,12 +6,12 @@ from pathlib import Path
 
 from powertables import __version__
 from powertables._numerics.sampling import stream_fingerprint
-from powertables._pipeline.files import read_bundle, read_spec, write_bundle
 from powertables._pipeline.publishing import SUMMARY
 from powertables._pipeline.rendering import read_rendered
-from powertables._render.text_formats import fill, with_fallback
+from powertables._pipeline.work_files import read_bundle, read_spec, write_bundle
+from powertables._render.formats.text_formats import fill, with_fallback
+from powertables._render.formats.workbook import workbook
 from powertables._render.verification import Verification
-from powertables._render.workbook import workbook
 
 
 def gather(key: str, output: str) -> None:

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import IO
 
 from powertables._errors import InputError
-from powertables._pipeline.files import write
 from powertables._pipeline.publishing import WORK_FOLDER
+from powertables._pipeline.work_files import write
 
 
 def lock_folder(out: Path) -> IO[bytes]:

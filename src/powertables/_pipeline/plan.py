@@ -8,16 +8,16 @@ from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any
 
+from powertables._config.loading import load_config
+from powertables._config.specs import FigureSpec, TableSpec
 from powertables._designs.registry import MODULES
-from powertables._inputs.config import load_config
-from powertables._inputs.grid import Grid
-from powertables._inputs.specs import FigureSpec, TableSpec
+from powertables._grids.grid import Grid
 from powertables._pipeline.blocks import Block, cut
 from powertables._pipeline.digests import code_digest, digest
-from powertables._pipeline.files import spec_path, write
 from powertables._pipeline.lock import lock_folder
 from powertables._pipeline.publishing import WORK_FOLDER, Publication, current_receipt
-from powertables._render.figure_rules import check_figure
+from powertables._pipeline.work_files import spec_path, write
+from powertables._render.pictures.suitability import check_figure
 
 _NUMERICS = ("numpy", "scipy", "mpmath")
 
@@ -26,7 +26,7 @@ def _check(spec: TableSpec | FigureSpec) -> None:
     if isinstance(spec, FigureSpec):
         check_figure(spec)
     elif spec.style.templates:
-        from powertables._render.text_formats import user_template
+        from powertables._render.formats.text_formats import user_template
 
         for kind, text in spec.style.templates.items():
             user_template(kind, text)

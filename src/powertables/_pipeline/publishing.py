@@ -15,8 +15,8 @@ from typing import IO, Any
 
 from powertables._checking import manifest
 from powertables._errors import InputError
-from powertables._pipeline.files import PARTIAL, atomic, checksum, read_bundle, read_spec, write
 from powertables._pipeline.job import MismatchError, report
+from powertables._pipeline.work_files import PARTIAL, atomic, checksum, read_bundle, read_spec, write
 
 SUMMARY, PICTURE = "_summary.json", "_picture.json"
 WORK_FOLDER = ".powertables"

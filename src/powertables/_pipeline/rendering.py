@@ -11,19 +11,20 @@ from typing import Any
 import numpy as np
 
 from powertables import _limits
-from powertables._checking import references
-from powertables._checking.references import Finding
-from powertables._inputs.arrangement import arrange
-from powertables._inputs.description import measures_of
-from powertables._inputs.grid import Grid
-from powertables._inputs.results import Results, tidy
-from powertables._inputs.specs import Description, ListedFigure, TableSpec
-from powertables._pipeline.files import read_spec, write_bundle
-from powertables._render.descriptions import description_document
-from powertables._render.model import Column, Document, Entry, Note, Row, Table
-from powertables._render.numbers import rounded
-from powertables._render.tables import Disagreement, Disagreements, grid_document
-from powertables._render.text_formats import render
+from powertables._checking.findings import Finding, compare_laid_out, compare_listed, compare_measures, referenced_cells
+from powertables._checking.published import ListedFigure
+from powertables._config.specs import TableSpec
+from powertables._grids.arrangement import arrange
+from powertables._grids.grid import Grid
+from powertables._grids.results import Results, tidy
+from powertables._pilot.data import Description
+from powertables._pilot.measures import measures_of
+from powertables._pipeline.work_files import read_spec, write_bundle
+from powertables._render.document import Column, Document, Entry, Note, Row, Table
+from powertables._render.formats.text_formats import render
+from powertables._render.grid_tables import Disagreement, Disagreements, grid_document
+from powertables._render.pilot_tables import description_document
+from powertables._render.rounding import rounded
 from powertables._render.verification import Comparison, Discrepancy
 
 TEXT_FORMATS = ("md", "tex", "csv")
@@ -88,7 +89,7 @@ def _discrepancy(finding: Finding) -> Discrepancy:
 
 def _from_grid(spec: TableSpec, grid: Grid, blocks: Sequence[str]) -> tuple[Document | None, list[Finding]]:
     reference, printable = spec.reference, spec.layout.printable
-    candidates = references.referenced_cells(grid, reference) if reference else []
+    candidates = referenced_cells(grid, reference) if reference else []
     wanted = np.array([cell for cells in candidates for cell in cells], dtype=int)
     loaded = (Results.load(Path(block)) for block in (blocks if printable or reference else blocks[:1]))
     results = tidy(
@@ -96,18 +97,18 @@ def _from_grid(spec: TableSpec, grid: Grid, blocks: Sequence[str]) -> tuple[Docu
     )
     findings = []
     if reference and isinstance(reference.figures[0], ListedFigure):
-        findings = references.compare_listed(reference, candidates, results)
+        findings = compare_listed(reference, candidates, results)
     if not printable:
         return None, findings
     arrangement = arrange(grid, spec.layout, results)
     if reference and not findings:
-        findings = references.compare_laid_out(reference, arrangement, spec.style.labels, results)
+        findings = compare_laid_out(reference, arrangement, spec.style.labels, results)
     return grid_document(spec, arrangement, results, _disagreements(findings)), findings
 
 
 def _from_pilot(spec: TableSpec, description: Description) -> tuple[Document, list[Finding]]:
     measures = measures_of(description)
-    findings = references.compare_measures(spec.reference, description.pilot.counts, measures) if spec.reference else []
+    findings = compare_measures(spec.reference, description.pilot.counts, measures) if spec.reference else []
     return description_document(spec, measures, _disagreements(findings)), findings
 
 

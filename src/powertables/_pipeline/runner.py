@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from powertables._errors import InputError
+from powertables._pipeline.installation import PROFILES, SNAKEFILE
 from powertables._pipeline.job import PREFIX
-from powertables._pipeline.locations import PROFILES, SNAKEFILE
 from powertables._pipeline.lock import lock_folder
 from powertables._pipeline.plan import Plan
 from powertables._pipeline.publishing import current_receipt, summary_of

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from powertables._errors import InputError
+from powertables._pipeline.installation import BUNDLED_CONFIG, ROOT
 from powertables._pipeline.job import explained, report
-from powertables._pipeline.locations import BUNDLED_CONFIG, ROOT
 from powertables._pipeline.plan import Plan
 
 # `powertables run` passes its paths in these, since Snakemake would parse them as YAML.

@@ -1,45 +1,21 @@
 """The note that says what a table's figures are, and the marks that qualify single cells."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import count, product
 from string import ascii_lowercase
 
-from powertables._designs.answer import SOLVED
-from powertables._designs.quantities import QUANTITIES
 from powertables._designs.registry import design_named
-from powertables._inputs.arrangement import input_columns
-from powertables._inputs.results import Results
-from powertables._inputs.specs import Layout
-from powertables._render.model import Note
-from powertables._render.wording import STATISTICS, Vocabulary, capitalised, is_idle, listed, sidedness, what_n_counts
+from powertables._grids.arrangement import input_columns
+from powertables._grids.grid import Grid
+from powertables._grids.layout import Layout
+from powertables._grids.results import Results
+from powertables._render.document import Note
+from powertables._render.wording import Vocabulary, capitalised, is_idle, listed, sidedness, what_n_counts
+from powertables._solver.answer import SOLVED
+from powertables._solver.declaration import Restated
 
-# These are worded in sentences of their own, or do not bear on the figures.
-NOT_LISTED = (
-    "test",
-    "find",
-    "method",
-    "alpha",
-    "alternative",
-    "statistic",
-    "reps",
-    "seed",
-    "confirm",
-    "labels",
-    "pairwise",
-)
 _MOST_LISTED_VALUES = 6
-_EXPLAINED = (
-    "n_stable",
-    "n_real",
-    "size",
-    "f_gpower",
-    "f_population",
-    "f_spss",
-    "partial_eta_squared",
-    "scale",
-    "n_enrol",
-)
 
 
 def sentences(note: str | None) -> list[str]:
@@ -76,8 +52,10 @@ def _entries(words: Vocabulary, layout: Layout, results: Results) -> list[str]:
     elif "n" in layout.show and found_n:
         where = "Where it is not given, " * ("n" in words.grid.names)
         said.append(f"{where}{words.result_label('n')} is the smallest size that reaches the target power.")
-    explained = [name for name in layout.show if name in _EXPLAINED and results.used(name)]
-    said += [f"{words.result_label(name)}: {QUANTITIES[name].help}." for name in explained]
+    explained = {
+        name: q for name in layout.show if (q := words.grid.quantity(name)) and q.explained and results.used(name)
+    }
+    said += [f"{words.result_label(name)}: {quantity.help}." for name, quantity in explained.items()]
     if "size" in layout.show and (nulls := results.used("size_at")):
         pooled = [re.sub(r" = .*", "", null).replace("pooled", "the pooled") for null in nulls]
         said.append(f"The size is taken at {listed(dict.fromkeys(pooled), 'or')}.")
@@ -95,27 +73,25 @@ def _methods(words: Vocabulary, results: Results) -> list[str]:
     tests = (results.value("test", row) or words.grid.tests[0] for row in range(len(results)))
     used = dict.fromkeys((test, results.value("method", row)) for row, test in enumerate(tests))
     # One name can stand for a different formula in each test.
-    described = {design_named(test).methods[method]: method for test, method in used}
+    described = {design_named(test).methods[method].phrase: method for test, method in used}
     names = words.inputs("method", described.values())
     parts = [
-        text
-        if len(described) == 1 or (text.startswith(names[method][:5].lower()) and method != "liu")
-        else f"{names[method]}, {text}"
+        text if len(described) == 1 or text.startswith(names[method][:5].lower()) else f"{names[method]}, {text}"
         for text, method in described.items()
     ]
     said = [f"Method{'s' * (len(parts) > 1)}: {'; '.join(parts)}."]
     applied = (row for row in range(len(results)) if results.value("method", row) in ("exact", "simulated"))
     if statistics := dict.fromkeys(filter(None, (results.value("statistic", row) for row in applied))):
-        said.append(f"The test applied uses {listed((STATISTICS[name] for name in statistics), 'or')}.")
+        said.append(f"The test applied uses {listed((words.grid.words[name].phrase for name in statistics), 'or')}.")
     if confirmed := results.used("true_method"):
         ways = (
-            f"{how} with {STATISTICS[test]}" if test else how
+            f"{how} with {words.grid.words[test].phrase}" if test else how
             for how, _, test in (way.partition(", ") for way in confirmed)
         )
         settings = [
             f", with {listed((words.assignment(name, value) for value in results.used(name)), 'or')}"
             for name in words.grid.names
-            if name not in NOT_LISTED and _only_confirms(words, results, name)
+            if words.grid.parameters[name].in_note and _only_confirms(words, results, name)
         ]
         label = words.result_label("true_power")
         said.append(f"{label}, at the formula's answer, is {listed(ways, 'or')}{''.join(settings)}.")
@@ -150,15 +126,15 @@ def general_note(words: Vocabulary, layout: Layout, results: Results) -> str:
         said.append(
             "n counts " + "; ".join(f"{counts} in the {design_named(test).title}" for test, counts in kinds) + "."
         )
-    said += [*_methods(words, results), *_unplaced_inputs(words, layout, results), *_cell_means(words, results)]
+    said += [*_methods(words, results), *_unplaced_inputs(words, layout, results), *_restatements(words, results)]
     return " ".join(said + [f"Assumed: {text}." for text in results.used("assumed")])
 
 
 def _unplaced_inputs(words: Vocabulary, layout: Layout, results: Results) -> list[str]:
     """Inputs that label no row or column: the same everywhere, or known from a case's label."""
     grid, placed = words.grid, (*layout.rows, *layout.columns)
-    echoed = ["mu"] * (len(results.used("cell_means")) == 1)
-    names = [name for name in grid.names if name not in (*placed, *NOT_LISTED, *echoed)]
+    echoed = [name for name, how in _restated(grid).items() if len(results.used(how.column)) == 1]
+    names = [name for name in grid.names if name not in (*placed, *echoed) and grid.parameters[name].in_note]
     # What only the true power allows for is said of that.
     names = [name for name in names if not _only_confirms(words, results, name)]
     cases = input_columns(grid, results, ["label"])[0] if "label" in placed else None
@@ -182,12 +158,17 @@ def _unplaced_inputs(words: Vocabulary, layout: Layout, results: Results) -> lis
     return said + ([f"The tidy results give each case's {listed(hidden)}."] if hidden else [])
 
 
-def _cell_means(words: Vocabulary, results: Results) -> list[str]:
-    means, names = results.used("cell_means"), words.grid.names
-    if len(means) == 1 and ("mu" in names or "pairwise" in names):
-        text = re.sub(r"( = -?\d+)\.(?=\d)", r"\1,", means[0]) if words.style.decimal_comma else means[0]
-        return [f"Cell means: {text}."]
-    return ["Means are listed with the last factor varying fastest."] * ("mu" in names)
+def _restated(grid: Grid) -> dict[str, Restated]:
+    return {name: how for design in grid.designs for name, how in design.restated.items()}
+
+
+def _restatements(words: Vocabulary, results: Results) -> Iterator[str]:
+    for name, how in _restated(words.grid).items():
+        if len(texts := results.used(how.column)) == 1 and {name, *how.also_for} & set(words.grid.names):
+            text = re.sub(r"( = -?\d+)\.(?=\d)", r"\1,", texts[0]) if words.style.decimal_comma else texts[0]
+            yield f"{capitalised(how.name)}: {text}."
+        elif name in words.grid.names:
+            yield how.otherwise
 
 
 def shared_cautions(results: Results, mark_cells: bool) -> Sequence[str]:

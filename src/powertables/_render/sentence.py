@@ -4,14 +4,13 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from powertables._designs.answer import SOLVED
 from powertables._designs.registry import design_named
-from powertables._inputs.results import Results
-from powertables._render.notes import NOT_LISTED
-from powertables._render.wording import STATISTICS, Vocabulary, capitalised, is_idle, listed, sidedness
+from powertables._grids.results import Results
+from powertables._render.wording import Vocabulary, capitalised, is_idle, listed, sidedness
+from powertables._solver.answer import SOLVED
 
 _STATED_ELSEWHERE = ("n", "power", "beta", "sizes", "allocation", "dropout", "label", "term")
-_ALSO_SHOWN = ("se", "size", "n_enrol_total", "p_detectable")
+_ALSO_SHOWN = ("se", "size", "n_enrol_total")
 
 
 def _figure(words: Vocabulary, results: Results, name: str, row: int) -> str:
@@ -26,6 +25,9 @@ def answer_lines(words: Vocabulary, results: Results, answers: Sequence[str]) ->
         return ["unattainable"]
     true = [name for name in answers if name.startswith("true_")]
     ordered = [*(name for name in answers if name not in true), "n", "n_total", "power", *true, *_ALSO_SHOWN]
+    ordered += [
+        name for name, quantity in words.grid.quantities.items() if quantity.is_effect and quantity.digits is None
+    ]
     names = [name for name in dict.fromkeys(ordered) if results.value(name, 0) is not None]
     return [f"{name} = {_figure(words, results, name, 0)}" for name in names]
 
@@ -45,9 +47,13 @@ def _sample(results: Results, row: int) -> str:
 
 
 def _method(words: Vocabulary, results: Results, row: int) -> str:
-    described = design_named(words.grid.tests[0]).methods[results.value("method", row)]
+    described = design_named(words.grid.tests[0]).methods[results.value("method", row)].phrase
     if statistic := results.value("statistic", row):
-        described += f" of {STATISTICS[statistic]}" if results.value("method", row) in ("exact", "simulated") else ""
+        described += (
+            f" of {words.grid.words[statistic].phrase}"
+            if results.value("method", row) in ("exact", "simulated")
+            else ""
+        )
     if results.value("se", row) is not None:
         described += f", {results.value('reps', row):,.0f} replicates, seed {results.value('seed', row):.0f}"
     return described
@@ -59,10 +65,13 @@ def methods_sentence(words: Vocabulary, results: Results, row: int, answers: Seq
     stated = [
         words.assignment(name, value)
         for name, value in given.items()
-        if name not in (*NOT_LISTED, *_STATED_ELSEWHERE, "mu") and not is_idle(results, name, row)
+        if grid.parameters[name].in_note
+        and name not in (*_STATED_ELSEWHERE, *design.restated)
+        and not is_idle(results, name, row)
     ]
-    if "mu" in given:
-        stated.append(f"cell means ({results.value('cell_means', row)})")
+    stated += [
+        f"{how.name} ({results.value(how.column, row)})" for name, how in design.restated.items() if name in given
+    ]
     if "allocation" in given and results.value("n1", row) is None:
         stated.append(words.assignment("allocation", given["allocation"]))
     finds_alpha = given.get("find") == "alpha"
@@ -111,7 +120,7 @@ def _true_power(words: Vocabulary, results: Results, row: int, given: Mapping[st
     settings = [
         words.assignment(name, value)
         for name, value in given.items()
-        if is_idle(results, name, row) and words.grid.parameters[name].methods and name not in NOT_LISTED
+        if is_idle(results, name, row) and words.grid.parameters[name].methods and words.grid.parameters[name].in_note
     ]
     return f"The true power ({', '.join([results.value('true_method', row), *settings])}) is {listed(figures)}."
 

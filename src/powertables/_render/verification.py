@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from powertables._render.model import Column, Entry, Row, Table
+from powertables._render.document import Column, Entry, Row, Table
 
 
 @dataclass(frozen=True)

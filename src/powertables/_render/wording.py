@@ -3,42 +3,15 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from powertables._designs.answer import IDLE, PRECISION, ROUNDS_UP, SOLVED
-from powertables._designs.model import Design
-from powertables._designs.quantities import quantity_named
-from powertables._inputs.grid import Grid
-from powertables._inputs.results import Results
-from powertables._inputs.specs import Style
-from powertables._inputs.values import as_typed
-from powertables._render.numbers import decimals_for, input_texts, rounded, scientific, styled
+from powertables._config.specs import Style
+from powertables._designs.registry import quantity_named
+from powertables._grids.grid import Grid
+from powertables._grids.results import Results
+from powertables._grids.values import as_typed
+from powertables._render.rounding import decimals_for, input_texts, rounded, scientific, styled
+from powertables._solver.answer import IDLE, PRECISION, ROUNDS_UP, SOLVED
+from powertables._solver.declaration import Design
 
-_WORDS = {
-    "noncentral": "Noncentral",
-    "z": "z",
-    "z_unpooled": "z, unpooled",
-    "z_corrected": "z, corrected",
-    "arcsine": "Arcsine",
-    "liu": "Liu",
-    "exact": "Exact",
-    "simulated": "Simulated",
-    "pearson": "Pearson",
-    "likelihood_ratio": "Likelihood ratio",
-    "yates": "Yates",
-    "fisher": "Fisher",
-    "gg": "Greenhouse–Geisser",
-    "hf": "Huynh–Feldt",
-    "bh": "Benjamini–Hochberg",
-    "by": "Benjamini–Yekutieli",
-}
-STATISTICS = {
-    "pearson": "Pearson's statistic",
-    "likelihood_ratio": "the likelihood-ratio statistic",
-    "yates": "Yates's corrected statistic",
-    "fisher": "Fisher's exact test",
-}
-_ALTERNATIVES = {"two-sided": "two-sided", "less": "one-sided (p₁ < p₂)", "greater": "one-sided (p₁ > p₂)"}
-_BOUNDED_RESULTS = ("power", "se", "size", "epsilon", "eta_squared", "abs_error", "_lower", "_upper")
-_EFFECT_SIZES = ("effect_size", "w", "e", "cramers_v", "v", "eta_squared", "f_gpower", "partial_eta_squared")
 _SMALLEST_FIXED = 1e-6
 
 
@@ -62,7 +35,7 @@ def what_n_counts(kinds: Sequence[str]) -> str:
 
 def sidedness(design: Design, alternatives: Sequence[str]) -> str:
     if "alternative" in design.parameters and alternatives:
-        return listed((_ALTERNATIVES[alternative] for alternative in alternatives), "or")
+        return listed((design.words[side].phrase if side in design.words else side for side in alternatives), "or")
     return "two-sided"
 
 
@@ -76,7 +49,7 @@ class Vocabulary:
         return self.style.labels.get(name, self.grid.parameters[name].label or name)
 
     def result_label(self, name: str) -> str:
-        quantity = quantity_named(name)
+        quantity = self.grid.quantity(name) or (None if name in self.grid.parameters else quantity_named(name))
         if not quantity:
             return self.input_label(name) if name in self.grid.parameters else self.style.labels.get(name, name)
         # `power` is the target among the inputs, and the power achieved among the results.
@@ -88,10 +61,10 @@ class Vocabulary:
 
     def _bounded(self, name: str) -> bool:
         parameter = self.grid.parameters.get(name)
-        return parameter.bounded if parameter else name != "effect_size" and name.endswith(_BOUNDED_RESULTS)
+        return parameter.bounded if parameter else bool((quantity := self.grid.quantity(name)) and quantity.bounded)
 
     def _digits(self, name: str, all_whole: bool) -> int:
-        quantity, parameter, chosen = quantity_named(name), self.grid.parameters.get(name), self.style.digits
+        quantity, parameter, chosen = self.grid.quantity(name), self.grid.parameters.get(name), self.style.digits
         if not isinstance(chosen, int) and name in chosen:
             return chosen[name]
         if (quantity.digits == 0 if quantity else parameter and parameter.whole) or (
@@ -113,7 +86,9 @@ class Vocabulary:
         if name in (unknown, f"{unknown}_lower", f"{unknown}_upper"):
             return True
         given = self.grid.columns(results.cell[row : row + 1]).get(name)
-        return unknown != "alpha" and name in _EFFECT_SIZES and (given is None or given.at(0) is None)
+        quantity = self.grid.quantity(name)
+        is_effect = quantity.is_effect if quantity else parameter and parameter.default is None
+        return bool(unknown != "alpha" and is_effect and (given is None or given.at(0) is None))
 
     def usable_digits(self, results: Results, name: str, row: int) -> int:
         """The decimals that a solved value needs for its power to come back within 0.005; 0 for other results."""
@@ -143,7 +118,7 @@ class Vocabulary:
         given = [value for value in dict.fromkeys(values) if value is not None]
         parameter = self.grid.parameters[name]
         if parameter.kind in ("word", "text", "flag", "labels"):
-            words = _WORDS if parameter.kind == "word" else {}
+            words = {value: word.label for value, word in self.grid.words.items() if parameter.kind == "word"}
             return {value: self.style.labels.get(as_typed(value), words.get(value, as_typed(value))) for value in given}
         chosen = None if isinstance(self.style.digits, int) or name == "power" else self.style.digits.get(name)
         least = (2 if parameter.bounded else 0) if chosen is None else chosen

@@ -1,0 +1,226 @@
+"""Comparing results with published figures."""
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from decimal import ROUND_CEILING, Context, Decimal
+from typing import Any, Literal
+
+import numpy as np
+
+from powertables._checking.published import LaidOutFigure, ListedFigure, Published, Reference
+from powertables._grids.arrangement import Arrangement, Key
+from powertables._grids.grid import Grid
+from powertables._grids.results import Results
+from powertables._grids.values import as_typed
+from powertables._pilot.association import Measure, Undefined
+from powertables._solver.answer import ROUNDS_UP
+
+STANDARD_ERRORS = 4
+_MOST_CANDIDATES = 10_000
+_NUMBER = re.compile(r"(?<![a-z_0-9])[0-9]*[.,]?[0-9]+(?:e[+-]?[0-9]+)?%?")
+
+Verdict = Literal["agrees", "erratum", "mismatch", "unmatched"]
+
+
+@dataclass(frozen=True)
+class Finding:
+    figure: Published
+    where: str
+    quantity: str
+    verdict: Verdict
+    computed: float | None = None
+    # The row of the results, and why there is none.
+    row: int | None = None
+    problem: str = ""
+    simulated: bool = False
+
+    @property
+    def fails(self) -> bool:
+        return self.verdict in ("mismatch", "unmatched")
+
+
+def _judged(
+    figure: Published, where: str, quantity: str, value: Any, row: int | None = None, error: float | None = None
+) -> Finding:
+    """`error` is our own standard error, if our figure is simulated."""
+    if not isinstance(value, float):
+        problem = f"the cell has no number for {quantity}"
+        return Finding(figure, where, quantity, "mismatch", row=row, problem=problem)
+    expected = figure.printed if figure.corrected is None else figure.corrected
+    # The slack keeps a figure that lies exactly on the half unit from failing by its last bit.
+    tolerance = float(Decimal(5).scaleb(min(int(expected.as_tuple().exponent), 0) - 1)) * (1 + 1e-9)
+    theirs = float(expected * (1 - expected)) / figure.reps if figure.reps and 0 <= expected <= 1 else 0.0
+    tolerance = max(tolerance, STANDARD_ERRORS * math.sqrt(theirs + (error or 0.0) ** 2))
+    verdict: Verdict = (
+        "mismatch" if abs(value - float(expected)) > tolerance else "agrees" if figure.corrected is None else "erratum"
+    )
+    return Finding(figure, where, quantity, verdict, value, row, simulated=error is not None)
+
+
+def standard_error(value: Callable[[str], Any], quantity: str) -> float | None:
+    """Of a simulated result, given `value(name)` for its row; None if it is not simulated."""
+    if quantity.startswith("true_power"):
+        return None if value("true_se") is None else float(value("true_se"))
+    if value("method") != "simulated":
+        return None
+    if quantity == "size" and value("size") is not None:
+        return math.sqrt(value("size") * (1 - value("size")) / value("reps"))
+    if quantity == "n" and value("n_high") is not None:
+        return float(value("n_high") - value("n_low")) / (2 * 1.96)
+    return float(value("se") or 0.0) if quantity == "power" else 0.0
+
+
+def _judged_in(results: Results, row: int, figure: Published, where: str, quantity: str) -> Finding:
+    error = standard_error(lambda name: results.value(name, row), quantity)
+    value = results.value(quantity, row)
+    if value is not None and results.value(ROUNDS_UP, row) == quantity and error is None:
+        # Only the figure above a jump reaches the target, so that is the right one to print.
+        expected = figure.printed if figure.corrected is None else figure.corrected
+        if Decimal(f"{value:.12g}").quantize(expected, ROUND_CEILING, Context(prec=400)) == expected:
+            return Finding(figure, where, quantity, "agrees" if figure.corrected is None else "erratum", value, row)
+    return _judged(figure, where, quantity, value, row, error)
+
+
+def _where(inputs: Mapping[str, Any]) -> str:
+    return ", ".join(
+        f"{name} = {as_typed(value)}" for name, value in inputs.items() if value is not None and name != "test"
+    )
+
+
+def _standard(name: str, value: Any) -> tuple[str, Any]:
+    """Numbers match to 12 digits, and a beta matches its power."""
+    if isinstance(value, tuple):
+        return name, tuple(_standard("", entry)[1] for entry in value)
+    if isinstance(value, float):
+        return ("power", float(f"{round(1 - value, 15):.12g}")) if name == "beta" else (name, float(f"{value:.12g}"))
+    return "power" if name == "beta" else name, value
+
+
+class CellFinder:
+    """Finds a listed figure's cells from the grid alone, so that a huge table need not be read."""
+
+    def __init__(self, grid: Grid) -> None:
+        self.grid = grid
+        self.cases: dict[str, dict[Any, set[int]]] = defaultdict(lambda: defaultdict(set))
+        for name, column in grid.cases.items():
+            for case in range(grid.case_count):
+                if column.at(case) is not None:
+                    key, value = _standard(name, column.at(case))
+                    self.cases[key][value].add(case)
+        for by_value in self.cases.values():
+            by_value[None] = set(range(grid.case_count)).difference(*by_value.values())
+
+    def _default(self, name: str) -> Any:
+        parameter = self.grid.parameters.get(name)
+        return self.grid.test if name == "test" else parameter.default if parameter else None
+
+    def _positions(self, name: str, wanted: Any) -> list[int]:
+        axis = self.grid.axes[name]
+        if isinstance(axis, np.ndarray):
+            values = 1 - axis if name == "beta" else axis
+            return [] if wanted is None else np.flatnonzero(np.abs(values - wanted) <= 1e-11 * abs(wanted)).tolist()
+        return [i for i, value in enumerate(axis) if _standard(name, value)[1] == wanted]
+
+    def cells(self, inputs: Mapping[str, Any]) -> list[int]:
+        """An empty entry must be absent from the cell or at its default; a column left out matches anything."""
+        wanted: dict[str, Any] = {}
+        for name, value in inputs.items():
+            key, standard = _standard(name, value)
+            wanted[key] = wanted.get(key) if standard is None else standard
+        wanted.pop("term", None)
+        # As in the papers, alpha is 0.05 where a reference does not say.
+        wanted.setdefault("alpha", None)
+        cases = set(range(self.grid.case_count))
+        axes = {_standard(name, None)[0]: name for name in self.grid.axes}
+        for name, value in wanted.items():
+            accepted = {None, self._default(name)} if value in (None, self._default(name)) else {value}
+            if name in self.cases:
+                cases &= set().union(*(self.cases[name].get(each, ()) for each in accepted))
+            elif name not in axes and None not in accepted:
+                return []
+        cells = sorted(cases)
+        for key, name in axes.items():
+            size, default = len(self.grid.axes[name]), self._default(name)
+            positions: Sequence[int] = range(size)
+            if key in wanted:
+                positions = self._positions(name, default if wanted[key] is None else wanted[key])
+            elif default is not None:
+                positions = self._positions(name, default) or positions
+            cells = [cell * size + at for cell in cells[:_MOST_CANDIDATES] for at in positions[:100]]
+        return cells[:_MOST_CANDIDATES]
+
+
+def referenced_cells(grid: Grid, reference: Reference) -> list[list[int]]:
+    finder = CellFinder(grid)
+    return [finder.cells(figure.inputs) if isinstance(figure, ListedFigure) else [] for figure in reference.figures]
+
+
+def compare_listed(reference: Reference, candidates: Sequence[Sequence[int]], results: Results) -> list[Finding]:
+    findings = []
+    for figure, cells in zip(reference.figures, candidates, strict=True):
+        assert isinstance(figure, ListedFigure)
+        starts, stops = np.searchsorted(results.cell, cells), np.searchsorted(results.cell, cells, "right")
+        rows = [row for start, stop in zip(starts, stops, strict=True) for row in range(start, stop)]
+        if term := figure.inputs.get("term"):
+            rows = [row for row in rows if results.value("term", row) == term]
+        where = _where(figure.inputs)
+        if len(rows) == 1:
+            findings.append(_judged_in(results, rows[0], figure, where, figure.quantity))
+        else:
+            problem = "it matches several cells; add the columns that tell them apart" if rows else "it matches no cell"
+            findings.append(Finding(figure, where, figure.quantity, "unmatched", problem=problem))
+    return findings
+
+
+def _comparable(text: str) -> str:
+    """A label without what typing changes: case, spaces, and how its numbers are written."""
+
+    def number(match: re.Match[str]) -> str:
+        value = float(match[0].rstrip("%").replace(",", ".")) / (100 if match[0].endswith("%") else 1)
+        return f"{value:.0f}" if value.is_integer() else f"{value:.6g}"
+
+    return re.sub(r"\s", "", _NUMBER.sub(number, text.casefold().removeprefix("'")))
+
+
+def compare_laid_out(
+    reference: Reference, arrangement: Arrangement, labels: Mapping[str, str], results: Results
+) -> list[Finding]:
+    symbols = {name: parameter.label for name, parameter in arrangement.grid.parameters.items() if parameter.label}
+    rows, columns = dict[Key, Key](), dict[str, tuple[Key, str]]()
+    # A reference may hold a result that the table does not print.
+    unprinted = [(key, name) for key in dict.fromkeys(key for key, _ in arrangement.columns) for name in results.public]
+    for names in (symbols | dict(labels), {}, labels):
+        for key in arrangement.rows:
+            texts = ["" if value is None else as_typed(value) for value in arrangement.row_values(key)]
+            rows[tuple(_comparable(names.get(text, text)) for text in texts)] = key
+        for column in (*unprinted * (len(arrangement.layout.show) > 1), *arrangement.columns):
+            columns |= {_comparable(arrangement.column_name(column, names, named)): column for named in (False, True)}
+    findings = []
+    for figure in reference.figures:
+        assert isinstance(figure, LaidOutFigure)
+        where = f"row {', '.join(figure.row)}; column {figure.column}"
+        row, heading = rows.get(tuple(map(_comparable, figure.row))), columns.get(_comparable(figure.column))
+        if row is not None and heading is not None and (row, heading[0]) in arrangement.places:
+            findings.append(_judged_in(results, arrangement.places[row, heading[0]], figure, where, heading[1]))
+        else:
+            findings.append(Finding(figure, where, "", "unmatched", problem="it matches no cell"))
+    return findings
+
+
+def compare_measures(reference: Reference, counts: Any, measures: Mapping[str, Measure]) -> list[Finding]:
+    findings = []
+    for figure in reference.figures:
+        assert isinstance(figure, ListedFigure)
+        if figure.inputs.get("counts") not in (None, counts) or figure.quantity not in measures:
+            findings.append(
+                Finding(figure, _where(figure.inputs), figure.quantity, "unmatched", problem="it matches no cell")
+            )
+        else:
+            value = measures[figure.quantity]
+            findings.append(
+                _judged(figure, "", figure.quantity, None if isinstance(value, Undefined) else float(value))
+            )
+    return findings

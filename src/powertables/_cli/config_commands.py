@@ -1,0 +1,93 @@
+"""The commands init, run and check."""
+
+import shlex
+import sys
+from argparse import Namespace
+
+from powertables._errors import InputError
+from powertables._pipeline.installation import BUNDLED_CONFIG, STARTER_CONFIG
+
+_MOST_DRIFTS_SHOWN = 100
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def init(arguments: Namespace) -> int:
+    path = arguments.folder / "config.yaml"
+    arguments.folder.mkdir(parents=True, exist_ok=True)
+    try:
+        with path.open("xb") as file:
+            file.write(STARTER_CONFIG.read_bytes())
+    except FileExistsError:
+        raise InputError(f"{path} exists, and was left as it is. Choose another folder, or move it.") from None
+    print(
+        f"Wrote {path}. Next: "
+        f"{shlex.join(['powertables', 'run', str(path), '--out', str(arguments.folder / 'tables')])}"
+    )
+    return 0
+
+
+def run(arguments: Namespace) -> int:
+    from powertables._pipeline.plan import Plan
+    from powertables._pipeline.publishing import failure_text
+    from powertables._pipeline.runner import run_workflow
+
+    config, out = arguments.config or BUNDLED_CONFIG, arguments.out
+    plan = Plan(config, out)
+    for notice in plan.project.notices:
+        print(notice, file=sys.stderr)
+    if (summary := run_workflow(plan, config, arguments.cores, arguments.snakemake)) is None:
+        return 0
+    made = _counted(len(plan.project.tables), "table")
+    made += f" and {_counted(len(plan.project.figures), 'picture')}" if plan.project.figures else ""
+    print(f"Up to date: {made} in {out}." if plan.is_published else f"Wrote {made} to {out}.")
+    print("\n".join([*summary["messages"], summary["verification"]]))
+    if summary["failures"]:
+        print(failure_text(summary), file=sys.stderr)
+    print(f"Start with {out / ('index.html' if (out / 'index.html').exists() else 'verification.md')}.")
+    return int(bool(summary["failures"]))
+
+
+def check(arguments: Namespace) -> int:
+    from powertables._checking.junit import junit
+    from powertables._pipeline.recomputing import check_folder
+    from powertables._render.formats.text_formats import fill
+
+    for path in filter(None, (arguments.junit, arguments.markdown)):
+        if path.resolve().is_relative_to(arguments.out.resolve()):
+            raise InputError(
+                f"{path} is inside the folder that is checked, where nothing is written. Choose a path outside it."
+            )
+    report = check_folder(arguments.config or BUNDLED_CONFIG, arguments.out, arguments.cores, arguments.figures_only)
+    verdict = f"No drift in {'the figures of ' * arguments.figures_only}{_counted(len(report.tables) - 1, 'table')}."
+    if report.drifts:
+        files = len({drift.file for drift in report.drifts})
+        verdict = (
+            f"Drift in {_counted(files, 'file')}. If it is intended, run 'powertables run' and commit the outputs."
+        )
+    if report.only_wording:
+        verdict += (
+            " Only wording or layout differs, and the results are the same numbers; "
+            "'powertables check --figures-only' compares those alone."
+        )
+    hidden = len(report.drifts) - _MOST_DRIFTS_SHOWN
+    print(
+        "\n".join(
+            [
+                *map(str, report.drifts[:_MOST_DRIFTS_SHOWN]),
+                *[f"... and {hidden:,} more."] * (hidden > 0),
+                *report.remarks,
+                verdict,
+            ]
+        )
+    )
+    for path, content in (
+        (arguments.junit, junit(report)),
+        (arguments.markdown, fill("check.md", report=report, verdict=verdict).encode()),
+    ):
+        if path:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(content)
+    return int(bool(report.drifts))

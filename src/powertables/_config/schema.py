@@ -1,0 +1,150 @@
+"""The config's keys. These models are the source of the JSON Schema and of the reference in the docs."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+
+from powertables import _limits
+from powertables._designs.registry import MODULES, design_named
+from powertables._grids.values import number
+from powertables._pilot.options import OPTION_HELP
+from powertables._solver.parameters import Parameter
+
+FigureKind = Literal["power_curve", "sawtooth", "densities", "accuracy", "means", "p_values"]
+
+
+def _listed(value: Any) -> Any:
+    return [value] if isinstance(value, str) else value
+
+
+Number = Annotated[float, BeforeValidator(number)]
+Probability = Annotated[Number, Field(ge=1e-9, le=1 - 1e-9)]
+Digits = Annotated[int, Field(ge=0, le=10)]
+Text = Annotated[str, Field(max_length=2000)]
+Short = Annotated[str, Field(max_length=300)]
+Names = Annotated[list[str], BeforeValidator(_listed)]
+
+
+class Strict(BaseModel):
+    model_config = ConfigDict(extra="forbid", defer_build=True)
+
+
+class Format(Strict):
+    digits: Digits | dict[str, Digits] | None = Field(
+        None, description="Decimals of the results, or of named results and inputs: `{power: 5, e: 2}`."
+    )
+    leading_zero: bool | None = Field(
+        None, description="`false` prints .05 for what cannot exceed 1, as APA style asks."
+    )
+    decimal_comma: bool | None = Field(
+        None, description="`true` prints 0,05, and separates CSV columns with semicolons."
+    )
+    labels: dict[str, Short] | None = Field(
+        None, description="Headings for parameters, results and words: `{n: N, z: z test}`."
+    )
+    formats: Annotated[list[Literal["md", "tex", "csv", "xlsx", "html"]], BeforeValidator(_listed)] | None = Field(
+        None, description="Which formats to write; all by default. The tidy results are always written."
+    )
+    templates: dict[Literal["md", "tex", "csv"], str] | None = Field(
+        None, description="Your own Jinja2 template, by format."
+    )
+    text_width: Annotated[Number, Field(ge=200, le=2000)] | None = Field(
+        None, description="The width in points that a LaTeX table must fit; 430 by default."
+    )
+    target: Probability | None = Field(
+        None, description="Mark each power below this, where a cell has no target of its own."
+    )
+    mark_notes: bool | None = Field(
+        None, description="`false` states cautions once under the table, and marks no cell."
+    )
+
+
+class Cellular(Strict):
+    title: Short | None = Field(None, description="The heading; the name by default.")
+    test: str | None = Field(None, description="The test. A case may name its own.")
+    grid: dict[str, Any] | None = Field(
+        None, description="Parameters; a list or a range is an axis, and all are crossed."
+    )
+    cases: list[dict[str, Any]] | str | None = Field(
+        None, description="Rows written out, or the path of a CSV or xlsx file. They are crossed with the grid."
+    )
+    find: str | None = Field(None, description="`alpha` or `scale`, to solve for it when nothing is left out.")
+
+
+def _pilot_option(name: str) -> Any:
+    return Field(None, description=f"{OPTION_HELP[name][0].upper()}{OPTION_HELP[name][1:]}.")
+
+
+class Describe(Strict):
+    counts: list[list[Any]] | str = Field(description="A matrix of counts, or the path of a file of pilot data.")
+    rows: str | None = _pilot_option("rows")
+    columns: str | None = _pilot_option("columns")
+    group: str | None = _pilot_option("group")
+    outcome: str | None = _pilot_option("outcome")
+    size: str | None = _pilot_option("size")
+    weight: str | None = _pilot_option("weight")
+    family: Literal["binary", "count"] | None = _pilot_option("family")
+    decimal: Literal["point", "comma"] | None = _pilot_option("decimal")
+    alpha: Probability = Field(
+        0.05, description="The level for the observed power and the replication; 0.05 by default."
+    )
+    power: Probability = Field(0.8, description="The power that a replication should have; 0.8 by default.")
+
+
+class Table(Format, Cellular):
+    describe: Describe | None = Field(None, description="Describe pilot data, in place of test, grid and cases.")
+    rows: Names | None = Field(None, description="Parameters that label the rows, outermost first.")
+    columns: Names | None = Field(None, description="Parameters that label the columns, outermost first.")
+    show: Names | None = Field(None, description="The results to print; the unknown by default.")
+    caption: Text | None = Field(None, description="A sentence or two after the title.")
+    notes: Annotated[list[Text], BeforeValidator(_listed), Field(max_length=20)] | None = Field(
+        None, description="Your own notes, after the standard one."
+    )
+    reference: str | None = Field(None, description="The path of a file of published figures to check against.")
+
+
+class Figure(Cellular):
+    kind: FigureKind = Field(description="What to draw.")
+    table: str | None = Field(None, description="Draw this table's cells, in place of test, grid and cases.")
+    labels: dict[str, Short] | None = Field(None, description="Headings, as for a table.")
+
+
+class Config(Strict):
+    title: Short = Field("Power and sample-size tables", description="The title of book.tex and index.html.")
+    defaults: Format = Field(default_factory=Format.model_construct, description="Format options for every table.")
+    tables: dict[str, Table] = Field(min_length=1, max_length=_limits.TABLES, description="The tables, by file name.")
+    figures: dict[str, Figure] = Field(
+        default_factory=dict, max_length=_limits.TABLES, description="The pictures, by file name."
+    )
+
+
+def _parameter_schema(parameter: Parameter) -> dict[str, Any]:
+    schema: dict[str, Any] = {"description": parameter.help}
+    if parameter.kind == "word":
+        one: dict[str, Any] = {"enum": list(parameter.choices)}
+        return schema | {"anyOf": [one, {"type": "array", "items": one}]}
+    bounds = {"minimum": parameter.low, "maximum": parameter.high}
+    return schema | {key: bound for key, bound in bounds.items() if abs(bound) < 1e300}
+
+
+def json_schema() -> dict[str, Any]:
+    """The models' schema, with each test's parameters for its grid."""
+    schema = Config.model_json_schema()
+    grids = {
+        test: {
+            "properties": {name: _parameter_schema(p) for name, p in design_named(test).parameters.items()}
+            | {"find": {}},
+            "additionalProperties": False,
+        }
+        for test in MODULES
+    }
+    schema["$defs"] |= {f"{test}_grid": grid for test, grid in grids.items()}
+    for name in ("Table", "Figure"):
+        schema["$defs"][name]["allOf"] = [
+            {
+                "if": {"properties": {"test": {"const": test}}, "required": ["test"]},
+                "then": {"properties": {"grid": {"$ref": f"#/$defs/{test}_grid"}}},
+            }
+            for test in MODULES
+        ]
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}

@@ -1,0 +1,237 @@
+"""Factorial ANOVA with any mix of between and within factors. n counts each between-subject cell, and is at least 2.
+
+The conventions are those of the ANOVApower vignette. `correlations` is a matrix over all cells, or its upper triangle
+row by row, and entries that link different groups count as zero.
+
+`f` weights the means by their groups' sizes and divides by the pooled SD, so between subjects λ = N f² in any order of
+the groups. It stands for means with half the levels low and half high, and the middle one of an odd number between.
+That pattern matters for pairs, under unequal variances and without sphericity, and a note then says so.
+
+For a term, take orthonormal contrasts. Let H be the type III hypothesis matrix, S the covariance of the q
+within-subject contrasts pooled over groups, and ν = N − groups.
+
+| Quantity | Definition |
+| :-- | :-- |
+| noncentrality | λ = q tr(H) / tr(S), with ν q error degrees of freedom |
+| `gg` | ε = tr(S)² / (q tr(S²)); it multiplies λ and both degrees of freedom |
+| `hf` | min(1, ((ν + 1) q ε − 2) / (q (ν − q ε))), used likewise |
+| pairs | Later cell minus earlier: d on n₁ + n₂ − 2 degrees of freedom between groups, dz on n − 1 within one |
+
+The formula is exact under sphericity with equal covariances and no correction. Any other cell says that it is
+approximate.
+
+Programs mean different things by f:
+
+| Column | Definition | Also known as |
+| :-- | :-- | :-- |
+| `f_gpower`, `effect_size` | SD of the term's means over the SD of the scores | Cohen's f, G*Power's default, our `f` |
+| `f_population` | √(λ / N); the same as `f_gpower` between subjects | |
+| `f_spss` | √(λ / df₂); includes r, and depends on n | ANOVA_exact's f, and G*Power's "as in SPSS" |
+| `partial_eta_squared` | λ / (λ + df₂) | ANOVA_exact's |
+
+`simulated` draws each group's means and its Wishart scatter matrix, through Cholesky factors, so its cost does not grow
+with n and n = 2 works. It estimates the correction in each replicate. `p_adjust` treats the terms as one family and the
+pairs as another, even when `term` shows only one of them. The `mean_` columns average the replicates' effect sizes,
+which are biased upward at small n.
+
+Source: the ANOVApower vignette. Limits: normal scores, and univariate tests only.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from powertables import _limits
+from powertables._designs.anova.experiment import Experiment, SimulatedTest
+from powertables._designs.anova.factorial import Factorial
+from powertables._designs.anova.formula import AnovaModel, Pair, Term
+from powertables._designs.shared_parameters import SIMULATION, UNEQUAL_GROUPS
+from powertables._errors import InputError, shown, suggest
+from powertables._numerics import p_adjust
+from powertables._solver.cells import Cells, MissingError
+from powertables._solver.declaration import Design, Picture, Restated, Word
+from powertables._solver.groups import Groups
+from powertables._solver.model import Model
+from powertables._solver.parameters import LARGEST_EFFECT, Parameter
+from powertables._solver.quantities import ASSUMED, SCALE, Quantity
+from powertables._solver.simulation import SIMULATED
+
+_EFFECTS = ("mu", "f", "eta_squared")
+
+
+def _factorial(cells: Cells) -> Factorial:
+    return Factorial.parse(cells.require("design", "the factors, as in 2b*3w"), cells.get("labels"))
+
+
+def _left_out(cells: Cells) -> Sequence[str]:
+    effect = cells.one_of(*_EFFECTS)
+    if effect != "mu" and len(_factorial(cells).factors) > 1:
+        raise MissingError(
+            "a design with several factors needs its cell means; f and eta_squared serve for one.", key="mu"
+        )
+    return () if effect else ("f",)
+
+
+def _chosen(factorial: Factorial, cells: Cells) -> list[str]:
+    count = len(factorial.cell_names)
+    with_pairs = cells.get("pairwise", False)
+    if with_pairs and count > _limits.ANOVA_PAIRWISE_CELLS:
+        raise InputError(f"pairs are limited to designs of {_limits.ANOVA_PAIRWISE_CELLS} cells.", key="pairwise")
+    pairs = list(factorial.pairs) if count <= _limits.ANOVA_PAIRWISE_CELLS else []
+    names = [*factorial.terms, *pairs]
+    if len(set(names)) < 2 ** len(factorial.factors) - 1 + (count * (count - 1) // 2 if pairs else 0):
+        raise InputError("joined with ':' or '_', two terms or cells get the same name. Rename one.", key="labels")
+    if "term" not in cells:
+        return names if with_pairs else list(factorial.terms)
+    lettered = {":".join("abcdefgh"[i] for i in term): name for name, term in factorial.terms.items()}
+    unspaced = {name.replace(" ", ""): name for name in names}
+    typed = cells["term"].replace(" ", "")
+    term = cells["term"] if cells["term"] in names else unspaced.get(typed) or lettered.get(typed)
+    if term is None:
+        if reverse := unspaced.get("-".join(reversed(typed.split("-")))):
+            raise InputError(f"a pair is the later cell minus the earlier. Write {shown(reverse)}.", key="term")
+        raise InputError(f"this design has no term {shown(cells['term'])}. {suggest(cells['term'], names)}", key="term")
+    return [term, *(pairs if with_pairs and term in factorial.terms else [])]
+
+
+def _cell_means(factorial: Factorial, groups: Groups, cells: Cells) -> str:
+    if "mu" in cells:
+        values = [f"{mean:.10g}" for mean in cells["mu"]]
+    elif len(groups.ratios) > 1 and not groups.equal:
+        # How far apart the means lie depends on the group sizes, and so differs from cell to cell.
+        values = [("middle", "high", "low")[int(sign)] for sign in np.sign(factorial.means(cells).ravel())]
+    else:
+        pattern = factorial.means(cells).ravel() / np.sqrt(np.diagonal(factorial.covariances(cells), 0, 1, 2).mean())
+        values = [f"{step:.6g} f SD" if step else "0" for step in pattern]
+    return "; ".join(f"{name} = {value}" for name, value in zip(factorial.cell_names, values, strict=True))
+
+
+def _models(cells: Cells, unknown: str) -> Sequence[Model]:
+    factorial = _factorial(cells)
+    if not cells.one_of("sd", "sds") and "mu" in cells:
+        raise MissingError("it is missing. Give the standard deviation as sd, or one for each cell as sds.", key="sd")
+    if unknown == "scale" and "mu" not in cells:
+        raise InputError("scale multiplies the means. Give mu, or leave out the effect to solve for f.", key="find")
+    factorial.check(cells)
+    groups, chosen = Groups.of(cells, len(factorial.cell_numbers), least=2), _chosen(factorial, cells)
+    simulated = cells["method"] == "simulated"
+    names = chosen
+    if simulated and cells["p_adjust"] != "none":
+        # An adjusted p-value depends on its whole family, whichever rows are shown.
+        families = (factorial.terms, factorial.pairs if any(name not in factorial.terms for name in chosen) else {})
+        names = [name for family in families if any(name in family for name in chosen) for name in family]
+    moments = factorial.means(cells), factorial.covariances(cells)
+    terms = {name: Term(factorial, groups, name, cells) for name in names if name in factorial.terms}
+    pairs = {name: Pair(factorial, groups, name, moments) for name in names if name not in terms}
+    formulas: dict[str, AnovaModel] = {**terms, **pairs}
+    echo = {"cell_means": _cell_means(factorial, groups, cells)}
+    if factorial.cell_numbers.shape[1] > 1 and not cells.one_of("r", "correlations"):
+        echo["assumed"] = "no correlation between the measures on a subject, as r is not given"
+    for formula in formulas.values():
+        formula.labels = {**formula.labels, **echo}
+    if not simulated:
+        return [formulas[name] for name in chosen]
+    experiment = Experiment(list(terms.values()), list(pairs.values()), cells)
+    return [SimulatedTest(experiment, formulas[name], len(chosen)) for name in chosen]
+
+
+def _means_need(batches: Sequence[Cells]) -> Iterable[tuple[bool, str]]:
+    setups = {repr([cells.get(name) for name in ("design", "mu", "sd", "sds", "labels")]) for cells in batches}
+    yield "mu" in batches[0] and len(setups) == 1, "one design and one mu"
+
+
+def _means_plotted(cell: Cells) -> Mapping[str, Any]:
+    factors = [(factor.name, factor.levels) for factor in _factorial(cell).factors]
+    return {"factors": factors, "means": cell["mu"], "sds": cell.get("sds") or [cell["sd"]] * len(cell["mu"])}
+
+
+def _p_values_need(batches: Sequence[Cells]) -> Iterable[tuple[bool, str]]:
+    first = batches[0]
+    yield len(batches) == first.size == 1, "one cell"
+    yield first["method"] == "simulated" and "target" not in first, "method simulated, and n"
+    yield len(_chosen(_factorial(first), first)) <= 36, "at most 36 terms and pairs; choose a term"
+
+
+ANOVA = Design(
+    title="analysis of variance",
+    methods={"noncentral": Word("Noncentral", "noncentral F distribution"), "simulated": SIMULATED},
+    own_parameters=(
+        Parameter("design", "levels of each between (b) or within (w) factor, as in 2b*3w", "text", "Design"),
+        Parameter("mu", "cell means; the last factor varies fastest", "vector", "μ", low=-1e50, high=1e50),
+        Parameter("f", "Cohen's f, weighted by group size, in place of mu for one factor", low=0, high=LARGEST_EFFECT),
+        Parameter("eta_squared", "f^2 / (1 + f^2), in place of f", label="η²", low=0, high=1, exclusive="high"),
+        Parameter("sd", "standard deviation; 1 with f", label="SD", low=1e-50, high=1e50, structural=True),
+        Parameter("sds", "one standard deviation per cell", "vector", "SD", low=1e-50, high=1e50),
+        Parameter("r", "correlation between a subject's measures; 0 if left out", low=-1, high=1, structural=True),
+        Parameter(
+            "correlations",
+            "matrix over all cells, or its upper triangle",
+            "correlations",
+            "Correlations",
+            low=-1,
+            high=1,
+        ),
+        Parameter(
+            "labels", "names of factors and levels, as in {voice: [human, robot]}", "labels", "Labels", in_note=False
+        ),
+        Parameter("term", "the one term or pair to report, as in a:b", "text", "Term", names_itself=True),
+        Parameter("pairwise", "add a t test for every pair of cells", "flag", "Pairwise", in_note=False),
+        Parameter(
+            "correction",
+            "Greenhouse-Geisser or Huynh-Feldt correction",
+            "word",
+            "Correction",
+            choices=("none", "gg", "hf"),
+            default="none",
+        ),
+        Parameter(
+            "p_adjust",
+            "adjustment for multiple tests, among terms and among pairs",
+            "word",
+            "Adjustment",
+            choices=p_adjust.METHODS,
+            default="none",
+            methods=("simulated",),
+        ),
+        *UNEQUAL_GROUPS,
+        *SIMULATION,
+    ),
+    left_out=_left_out,
+    models=_models,
+    example="design=2b*2w mu=[1.03,1.41,0.98,1.01] sd=1.03 r=0.8 power=0.8",
+    findable=("alpha", "scale"),
+    shows={"f": ("f", "eta_squared")},
+    results={
+        "scale": SCALE,
+        "epsilon": Quantity("ε", "population Greenhouse-Geisser epsilon", bounded=True),
+        "f_gpower": Quantity(
+            "f (G*Power)", "SD of the term's means over the SD of the scores", explained=True, is_effect=True
+        ),
+        "f_population": Quantity("f (population)", "sqrt(ncp / N)", explained=True),
+        "f_spss": Quantity("f (SPSS)", "sqrt(ncp / df2), as in SPSS and ANOVA_exact", explained=True),
+        "partial_eta_squared": Quantity(
+            "Partial η²", "ncp / (ncp + df2)", bounded=True, explained=True, is_effect=True
+        ),
+        "mean_f_spss": Quantity("Mean f (SPSS)", "mean of the replicates' f", 3, True),
+        "mean_partial_eta_squared": Quantity(
+            "Mean partial η²", "mean of the replicates' partial eta squared", 3, True, bounded=True
+        ),
+        "mean_d": Quantity("Mean d", "mean of the replicates' d or dz", 3, True),
+        "p_histogram": Quantity("p-values", "counts of (adjusted) p-values in 20 equal bins", None, True),
+        "cell_means": Quantity("Cell means", "which mean sits in which cell", None, is_wording=True),
+        "assumed": ASSUMED,
+    },
+    words={
+        "gg": Word("Greenhouse–Geisser"),
+        "hf": Word("Huynh–Feldt"),
+        "bh": Word("Benjamini–Hochberg"),
+        "by": Word("Benjamini–Yekutieli"),
+    },
+    restated={
+        "mu": Restated(
+            "cell_means", "cell means", "Means are listed with the last factor varying fastest.", ("pairwise",)
+        )
+    },
+    pictures={"means": Picture(_means_need, _means_plotted), "p_values": Picture(_p_values_need)},
+)

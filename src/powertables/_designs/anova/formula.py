@@ -1,0 +1,276 @@
+"""Closed-form power of the terms and the pairs of cells in a factorial ANOVA."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from powertables._designs.anova.factorial import Factorial
+from powertables._numerics.arrays import Array, divide, total
+from powertables._numerics.distributions import chi_square_ncp, f_power, solve_linear
+from powertables._solver.cells import Cells
+from powertables._solver.groups import Groups
+from powertables._solver.model import Direction, Model, Remark
+from powertables._solver.parameters import LARGEST_EFFECT
+
+_NULL_TERM = "The means give this term no effect, so no sample size can detect one."
+_NULL_RATE = "With no effect the formula gives alpha, and the test's true rejection rate may be far from that."
+_PATTERN = (
+    "The true power depends on the pattern of means that f stands for, here half the levels low and half high; "
+    "give the means to choose another."
+)
+_NOTHING_TO_CORRECT = "The sphericity correction has no effect here, as this test compares no more than two measures."
+_SPHERICAL = "The sphericity correction has no effect on the formula here, as the correlations satisfy sphericity."
+_NO_REPEATS = "The correlation has no effect, as no subject is measured twice."
+_NOT_SPHERICAL = "Approximate: sphericity does not hold for this term; check with method simulated."
+_UNEQUAL_VARIANCES = "Approximate: the groups' variances differ; check with method simulated."
+_ESTIMATED_EPSILON = "Approximate: a real study estimates the correction from its data; check with method simulated."
+
+
+def corrected_epsilon(epsilon: Array, q: int, error_df: Any, correction: str) -> Array:
+    """What multiplies the degrees of freedom, from the Greenhouse-Geisser epsilon."""
+    if correction == "gg":
+        return epsilon
+    if correction == "none" or q == 1:
+        return epsilon * 0 + 1
+    room = q * (error_df - q * epsilon)
+    return np.where(room > 1e-9, np.minimum(divide((error_df + 1) * q * epsilon - 2, room), 1), 1)
+
+
+def pooled_variance(covariances: Array, sizes: Array) -> Array:
+    """Of the scores: averaged over the measures, and pooled over the groups as the test pools them."""
+    by_group = total(np.diagonal(covariances, axis1=1, axis2=2).T) / covariances.shape[1]
+    return np.asarray(total(by_group[:, None] * (sizes - 1)) / total(sizes - 1))
+
+
+class AnovaModel(Model):
+    """A test on the design's means, whose statistic has a noncentral F distribution."""
+
+    # How many contrasts among a subject's measures it tests.
+    q = 1
+
+    def __init__(self, factorial: Factorial, groups: Groups, name: str) -> None:
+        self.factorial, self.groups, self.labels = factorial, groups, {"term": name}
+        between = len(groups.ratios) > 1
+        self.n_counts = groups.n_counts("each between-subject cell") if between else "everyone"
+
+    def multiplier(self, cells: Cells, sizes: Array) -> Array:
+        """What each cell multiplies the design's pattern of means by."""
+        if "mu" in cells:
+            return np.asarray(cells.get("scale", cells.filled(cells.numbers(1.0))))
+        f = cells["f"] if "f" in cells else np.sqrt(cells["eta_squared"] / (1 - cells["eta_squared"]))
+        if self.groups.equal or len(sizes) == 1:
+            return np.asarray(f)
+        # The pattern has f = 1 in equal groups, and f weights each mean by its group's size.
+        means = self.factorial.means(cells)
+        spread = total((means - total(means * sizes) / total(sizes)) ** 2 * sizes) / total(sizes)
+        return np.asarray(f * np.sqrt(pooled_variance(self.factorial.covariances(cells), sizes) / spread))
+
+    def distribution(self, cells: Cells, sizes: Array) -> tuple[Array, Array, Array]:
+        """df1, df2 and the noncentrality."""
+        raise NotImplementedError
+
+    def power(self, cells: Cells, sizes: Array) -> Array:
+        return f_power(*self.distribution(cells, sizes), cells["alpha"])
+
+    def _per_subject(self, cells: Cells) -> tuple[Array, Array, Array]:
+        large = 1e6
+        df1, df2, ncp = self.distribution(cells, self.groups.real(cells.filled(large)))
+        return df1, df2 / large, ncp / large
+
+    def obstacles(self, cells: Cells) -> Iterable[Remark]:
+        yield self._per_subject(cells)[2] == 0, _NULL_TERM
+
+    def guess_n(self, cells: Cells) -> Array:
+        df1, df2, ncp = self._per_subject(cells)
+        needed = chi_square_ncp(np.ceil(df1), cells["alpha"], cells["target"])
+        # An estimated variance costs about half the critical value in error degrees of freedom.
+        critical = df1 + 2 - 0.3 * np.log(cells["alpha"]) * np.sqrt(df1 + 1)
+        return np.asarray(np.minimum(divide(needed, ncp, np.inf), 1e100) + critical / (2 * df2))
+
+    def directions(self, cells: Cells, unknown: str) -> Sequence[Direction]:
+        return [Direction(unknown, LARGEST_EFFECT)]
+
+    def seconds(self, cells: Cells, sizes: Array) -> Array:
+        return cells.filled(1e-5 + 1e-3 / cells.size)
+
+    def idle_settings(self, cells: Cells) -> Mapping[str, str]:
+        idle = {"correction": _NOTHING_TO_CORRECT} if cells["correction"] != "none" and self.q == 1 else {}
+        if self.factorial.cell_numbers.shape[1] == 1:
+            idle |= {name: _NO_REPEATS for name in ("r", "correlations") if name in cells and np.any(cells[name])}
+        return idle
+
+    def follows_pattern(self, cells: Cells, sizes: Array) -> Any:
+        """Where other means with the same f would give another true power."""
+        return True
+
+    def pattern_note(self, cells: Cells, sizes: Array) -> Remark:
+        has_choice = "mu" not in cells and len(self.factorial.cell_names) > 2
+        return has_choice and self.follows_pattern(cells, sizes), _PATTERN
+
+    def solved_effect(self, cells: Cells) -> Mapping[str, Any]:
+        if "f" in cells and "f" not in cells.given:
+            return {"eta_squared": cells["f"] ** 2 / (1 + cells["f"] ** 2)}
+        return {}
+
+
+@dataclass(frozen=True)
+class Contrasts:
+    """A term's contrasts over groups and measures, its effects, and their covariance in each group."""
+
+    between: Array
+    within: Array
+    effects: Array
+    covariances: Array
+
+    @classmethod
+    def of(cls, factorial: Factorial, term: Sequence[int], cells: Cells) -> "Contrasts":
+        between, within = (factorial.contrasts(cells, term, within) for within in (False, True))
+        means, covariances = factorial.means(cells), factorial.covariances(cells)
+        effects = between @ means @ within.T
+        # What is left of an effect that the typed means cancel is rounding error.
+        typed = np.abs(np.array(cells.get("mu", [1.0])))
+        noise = 1e-15 * len(typed) * typed.max() / max(cells.get("sds", [cells.get("sd", 1.0)]))
+        if np.abs(effects).max() <= noise and "mu" in cells:
+            effects = effects * 0
+        return cls(between, within, effects, within @ covariances @ within.T)
+
+
+class Term(AnovaModel):
+    """A main effect or an interaction, with type III sums of squares."""
+
+    def __init__(self, factorial: Factorial, groups: Groups, name: str, cells: Cells) -> None:
+        super().__init__(factorial, groups, name)
+        self.term, self.correction = factorial.terms[name], cells["correction"]
+        self.contrasts = Contrasts.of(factorial, self.term, cells)
+        self.q = len(self.contrasts.within)
+        covariances = self.contrasts.covariances
+        self.homogeneous = bool(np.abs(covariances - covariances[0]).max() <= 1e-9 * covariances.max())
+        off_sphere = np.abs(covariances - covariances[:, :1, :1] * np.eye(self.q)).max()
+        self.always_spherical = bool(off_sphere <= 1e-9 * covariances.max())
+        # The Huynh-Feldt epsilon falls as n grows, and unequal groups shift the pooled variance.
+        self.monotone = (self.correction != "hf" or self.q == 1) and (self.homogeneous or groups.equal)
+
+    def _parts(self, cells: Cells, sizes: Array) -> tuple[Array, Array, Array, Array]:
+        """tr(H), tr(S), epsilon, and the error degrees of freedom per contrast."""
+        c = Contrasts.of(self.factorial, self.term, cells) if cells.is_precise else self.contrasts
+        error_df = total(sizes) - len(sizes)
+        traces = total(np.diagonal(c.covariances, axis1=1, axis2=2).T)
+        if self.groups.equal:
+            hypothesis = sizes[0] * total((c.effects * c.effects).ravel())
+        else:
+            hypothesis = _unbalanced_hypothesis(c, sizes)
+        if self.groups.equal or self.homogeneous:
+            pooled = total(c.covariances) / len(sizes)
+            trace, squares = total(traces) / len(sizes), total((pooled * pooled).ravel())
+        else:
+            weights, flat = (sizes - 1) / error_df, c.covariances.reshape(len(sizes), -1)
+            trace = total(weights * traces[:, None])
+            squares = total(
+                np.stack([weights[g] * total(weights * row[:, None]) for g, row in enumerate(flat @ flat.T)])
+            )
+        epsilon = cells.filled(trace * trace / (self.q * squares))
+        return hypothesis * self.multiplier(cells, sizes) ** 2, cells.filled(trace), epsilon, error_df
+
+    def distribution(self, cells: Cells, sizes: Array) -> tuple[Array, Array, Array]:
+        hypothesis, trace, epsilon, error_df = self._parts(cells, sizes)
+        factor = self.q * corrected_epsilon(epsilon, self.q, error_df, self.correction)
+        return factor * len(self.contrasts.between), factor * error_df, factor * hypothesis / trace
+
+    def details(self, cells: Cells, sizes: Array) -> Mapping[str, Any]:
+        hypothesis, trace, epsilon, _ = self._parts(cells, sizes)
+        df1, df2, ncp = self.distribution(cells, sizes)
+        subjects, measures = total(sizes), self.factorial.cell_numbers.shape[1]
+        f = np.sqrt(hypothesis / (subjects * measures * pooled_variance(self.factorial.covariances(cells), sizes)))
+        return {
+            "df": df1,
+            "df2": df2,
+            "ncp": ncp,
+            "epsilon": np.minimum(epsilon, 1),
+            "effect_size": f,
+            "effect_size_type": "f (G*Power)",
+            "f_gpower": f,
+            "f_population": np.sqrt(self.q * hypothesis / trace / subjects),
+            "f_spss": np.sqrt(ncp / df2),
+            "partial_eta_squared": ncp / (ncp + df2),
+            **self.solved_effect(cells),
+        }
+
+    def notes(self, cells: Cells, sizes: Array) -> Iterable[Remark]:
+        spherical = self._is_spherical(cells, sizes)
+        yield ~spherical, _NOT_SPHERICAL
+        yield spherical & (self.q > 1 and self.correction != "none"), _ESTIMATED_EPSILON
+        yield not self.homogeneous, _UNEQUAL_VARIANCES
+        yield (~spherical | (not self.homogeneous)) & (self.distribution(cells, sizes)[2] == 0), _NULL_RATE
+        yield self.pattern_note(cells, sizes)
+
+    def is_exact(self, cells: Cells) -> bool:
+        return self.homogeneous and self.always_spherical and (self.q == 1 or self.correction == "none")
+
+    def _is_spherical(self, cells: Cells, sizes: Array) -> Array:
+        return np.asarray(self._parts(cells, sizes)[2] > 1 - 1e-9)
+
+    def follows_pattern(self, cells: Cells, sizes: Array) -> Any:
+        return ~self._is_spherical(cells, sizes) | (not self.homogeneous)
+
+    def idle_settings(self, cells: Cells) -> Mapping[str, str]:
+        if self.correction == "none" or not self.always_spherical or cells["method"] == "simulated":
+            return super().idle_settings(cells)
+        return {"correction": _SPHERICAL, **super().idle_settings(cells)}
+
+
+def _unbalanced_hypothesis(contrasts: Contrasts, sizes: Array) -> Array:
+    """tr(D' (C N^-1 C')^-1 D) for each cell, in slices that bound memory."""
+    between, effects = contrasts.between, contrasts.effects
+    step, parts = max(1, 2_000_000 // between.size), []
+    for at in range(0, sizes.shape[1], step):
+        variances = (between / sizes.T[at : at + step, None, :]) @ between.T
+        products = solve_linear(variances, effects) * effects
+        parts.append(total(products.reshape(len(products), -1).T))
+    return np.concatenate(parts)
+
+
+class Pair(AnovaModel):
+    """The two-sided t test of two cells: paired within a group, else with a pooled variance."""
+
+    def __init__(self, factorial: Factorial, groups: Groups, name: str, moments: tuple[Array, Array]) -> None:
+        super().__init__(factorial, groups, name)
+        self.earlier, self.later = (factorial.place(cell) for cell in factorial.pairs[name])
+        self.paired, self.moments = self.earlier[0] == self.later[0], moments
+        self.monotone = groups.equal or not self._unequal_variances()
+
+    def _unequal_variances(self) -> bool:
+        (g, i), (h, j), covariances = self.earlier, self.later, self.moments[1]
+        return not self.paired and bool(abs(covariances[g, i, i] / covariances[h, j, j] - 1) > 1e-9)
+
+    def is_exact(self, cells: Cells) -> bool:
+        return not self._unequal_variances()
+
+    def _standardised(self, cells: Cells, sizes: Array) -> tuple[Array, Array, Array]:
+        """d or dz, its degrees of freedom, and the number of subjects that its precision amounts to."""
+        (g, i), (h, j) = self.earlier, self.later
+        means, covariances = self.moments
+        if cells.is_precise:
+            means, covariances = self.factorial.means(cells), self.factorial.covariances(cells)
+        difference = self.multiplier(cells, sizes) * (means[h, j] - means[g, i])
+        if self.paired:
+            variance = covariances[g, i, i] + covariances[g, j, j] - 2 * covariances[g, i, j]
+            return difference / variance**0.5, sizes[g] - 1, sizes[g]
+        df = sizes[g] + sizes[h] - 2
+        variance = ((sizes[g] - 1) * covariances[g, i, i] + (sizes[h] - 1) * covariances[h, j, j]) / df
+        return difference / np.sqrt(variance), df, 1 / (1 / sizes[g] + 1 / sizes[h])
+
+    def distribution(self, cells: Cells, sizes: Array) -> tuple[Array, Array, Array]:
+        d, df, subjects = self._standardised(cells, sizes)
+        return cells.filled(1.0), df, d * d * subjects
+
+    def details(self, cells: Cells, sizes: Array) -> Mapping[str, Any]:
+        d, df, subjects = self._standardised(cells, sizes)
+        effect = {"effect_size": d, "effect_size_type": "dz" if self.paired else "d"}
+        return {"df": 1.0, "df2": df, "ncp": d * d * subjects, **effect, **self.solved_effect(cells)}
+
+    def notes(self, cells: Cells, sizes: Array) -> Iterable[Remark]:
+        yield self._unequal_variances(), _UNEQUAL_VARIANCES
+        yield self._unequal_variances() & (self._standardised(cells, sizes)[0] == 0), _NULL_RATE
+        yield self.pattern_note(cells, sizes)

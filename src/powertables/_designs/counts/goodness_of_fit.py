@@ -1,0 +1,58 @@
+"""One multinomial sample against given proportions. n counts everyone.
+
+`noncentral` has λ = n Σ (p − p₀)² / p₀, on k − 1 degrees of freedom. `p` and `p0` may be counts, percentages, or
+proportions that miss 1 by no more than their rounding (read to at least two decimals); they are scaled, and a note says
+so.
+
+Source: Liu's Cases III and IV. Limits: the formula takes the statistic's variance from the null, so it is far off when
+a rare category doubles or halves.
+"""
+
+from collections.abc import Sequence
+
+from powertables._designs.counts.methods import METHODS, count_model, statistic
+from powertables._designs.counts.populations import Populations, scaling_notes
+from powertables._designs.counts.vectors import (
+    AgainstNull,
+    K,
+    check_divisors,
+    entry_count,
+    null_of,
+    true_key,
+    vector_design,
+    without_p,
+)
+from powertables._designs.shared_parameters import SIMULATION, shares
+from powertables._solver.cells import Cells
+from powertables._solver.groups import Groups
+from powertables._solver.model import Model
+from powertables._solver.parameters import Parameter
+
+
+def _models(cells: Cells, unknown: str) -> Sequence[Model]:
+    count = entry_count(cells)
+    # Rows are normalised in each precision, so ones make an exactly uniform null.
+    null = null_of(cells, count) if "p0" in cells else (1.0,) * count
+    rarest = min(null) / (sum(null) or 1)
+    check_divisors(rarest)
+    notes = scaling_notes(null, "p0") if "p0" in cells else ()
+    if not (key := true_key(cells)):
+        return without_p(cells, AgainstNull([rarest], count - 1, notes=notes))
+    notes += scaling_notes(cells[key], key)
+    return [count_model(Populations([cells[key]], [null], notes=notes), Groups(), cells)]
+
+
+GOODNESS_OF_FIT = vector_design(
+    title="chi-square goodness-of-fit test",
+    methods={name: text for name, text in METHODS.items() if name != "liu"},
+    own_parameters=(
+        shares("p", "each category's true proportion, or its count", "vector", spreads=True),
+        Parameter("counts", "each category's count, in place of p", "vector", "Counts", low=0, high=1e15, whole=True),
+        shares("p0", "the null's proportions, or a ratio such as [9, 3, 3, 1]; uniform if left out", "vector", "p₀"),
+        K,
+        statistic(),
+        *SIMULATION,
+    ),
+    models=_models,
+    example="p=[0.1,0.2,0.3,0.4] power=0.9",
+)

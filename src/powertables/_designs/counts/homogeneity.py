@@ -1,0 +1,50 @@
+"""Several multinomial samples. n counts group 1.
+
+`noncentral` has λ = Σ (true − null)² / null over the expected counts, with the null pooled by group size, on
+(I − 1)(J − 1) degrees of freedom. `liu` pools without weights and divides by the true counts, as Liu's programs do.
+Rows of `p` are scaled as for `goodness_of_fit`.
+
+Source: Liu's Case V. Limits: a large-sample approximation, and there is no exact method.
+"""
+
+from collections.abc import Sequence
+
+from powertables._designs.counts.chi_square import SHAPE, EffectSize, shape_of
+from powertables._designs.counts.methods import METHODS, count_model, statistic
+from powertables._designs.counts.populations import Populations, scaling_notes
+from powertables._designs.counts.vectors import vector_design, without_p
+from powertables._designs.shared_parameters import SIMULATION, UNEQUAL_GROUPS, shares
+from powertables._errors import InputError
+from powertables._solver.cells import Cells
+from powertables._solver.groups import Groups
+from powertables._solver.model import Model
+
+
+def _models(cells: Cells, unknown: str) -> Sequence[Model]:
+    if unknown == "w":
+        return without_p(cells, EffectSize(shape_of(cells), groups=Groups.of(cells, shape_of(cells)[0])))
+    rows = cells["p"]
+    if len(rows) < 2 or len(rows[0]) < 2:
+        raise InputError("expected at least two samples of two categories, as in [[0.3, 0.7], [0.4, 0.6]].", key="p")
+    notes = [scaling_notes(row, "p", f"the proportions in row {number}") for number, row in enumerate(rows, 1)]
+    for number, column in enumerate(zip(*rows, strict=True), 1):
+        if not any(column):
+            raise InputError(f"category {number} never occurs. Remove that column.", key="p")
+        if cells["method"] == "liu" and not all(column):
+            raise InputError("method liu divides by each proportion, and one is 0. Use method noncentral.", key="p")
+    return [count_model(Populations(rows, notes=sum(notes, ())), Groups.of(cells, len(rows)), cells)]
+
+
+HOMOGENEITY = vector_design(
+    title="chi-square test of homogeneity",
+    methods={name: text for name, text in METHODS.items() if name != "exact"},
+    own_parameters=(
+        shares("p", "true proportions or counts, one row per sample", "matrix"),
+        SHAPE,
+        *UNEQUAL_GROUPS,
+        statistic(),
+        *SIMULATION,
+    ),
+    models=_models,
+    example="p=[[0.3,0.3,0.4],[0.4,0.3,0.3]] power=0.8",
+)

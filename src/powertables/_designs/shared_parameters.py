@@ -1,0 +1,55 @@
+"""Parameters that several designs take."""
+
+from typing import Any
+
+from powertables import _limits
+from powertables._solver.parameters import Kind, Parameter
+
+UNEQUAL_GROUPS = (
+    Parameter("allocation", "relative group sizes", "vector", label="Allocation", low=1e-3, high=1e6),
+    Parameter(
+        "sizes",
+        "group sizes outright; a null entry stands for n",
+        "vector",
+        label="Group sizes",
+        low=1,
+        high=_limits.SAMPLE_SIZE / _limits.GROUPS,
+        whole=True,
+        gaps=True,
+        spreads=True,
+    ),
+)
+SIMULATION = (
+    Parameter(
+        "reps",
+        "replicates to simulate",
+        label="Replicates",
+        low=100,
+        high=_limits.REPLICATES,
+        whole=True,
+        default=100_000.0,
+        methods=("simulated",),
+        in_note=False,
+        structural=True,
+    ),
+    Parameter(
+        "seed",
+        "seed of the simulation",
+        label="Seed",
+        low=0,
+        high=2**53 - 1,
+        whole=True,
+        default=1.0,
+        methods=("simulated",),
+        in_note=False,
+        structural=True,
+    ),
+)
+
+
+def proportion(name: str, help: str, kind: Kind = "number", label: str = "", **more: Any) -> Parameter:
+    return Parameter(name, help, kind, label, low=0, high=1, **more)
+
+
+def shares(name: str, help: str, kind: Kind, label: str = "", **more: Any) -> Parameter:
+    return Parameter(name, help, kind, label, low=0, high=1e15, is_share=True, **more)

@@ -1,0 +1,69 @@
+"""The one reader for users' tables: CSV, TSV and xlsx files become rows of trimmed text."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from powertables import _limits
+from powertables._errors import InputError
+from powertables._files.delimited import delimited_rows
+from powertables._files.sheets import SAMPLE_ROWS, Row, Sheet, without_trailing_gaps
+from powertables._files.text_files import decode, read_bytes
+
+
+class _Trimmed(dict[str, str]):
+    """Trims each distinct text once, and keeps one copy of it: raw data repeats a few values."""
+
+    def __missing__(self, text: str) -> str:
+        trimmed = text.strip() if text.isascii() else unicodedata.normalize("NFC", text).strip().strip("\ufeff\u200b")
+        if trimmed.startswith('="') and trimmed.endswith('"'):
+            trimmed = trimmed[2:-1]
+        if len(self) < 100_000:
+            self[text] = trimmed
+        return trimmed
+
+
+def _collected(numbered: Iterable[tuple[int, Sequence[str]]], trim: bool) -> tuple[list[Row], list[int], list[int]]:
+    rows, lines, padded, cells, trimmed = list[Row](), [], list[int](), 0, _Trimmed().__getitem__
+    for line, raw in numbered:
+        row = tuple(map(trimmed, raw)) if trim else tuple(raw)
+        if row and not row[-1]:
+            row = without_trailing_gaps(row)
+            padded += [line] * (len(rows) < SAMPLE_ROWS)
+        if row:
+            rows.append(row)
+            lines.append(line)
+        cells += len(raw)
+        if cells > _limits.DATA_FILE_CELLS or line > _limits.DATA_FILE_ROWS:
+            raise InputError(
+                f"line {line}: the limits are {_limits.DATA_FILE_ROWS:,} rows and {_limits.DATA_FILE_CELLS:,} cells. "
+                "Remove unused columns, or give totals."
+            )
+    return rows, lines, padded
+
+
+def read_sheet(path: Path) -> Sheet:
+    """A workbook's sheet can be named after a hash sign: pilot.xlsx#Wave 2."""
+    name = None
+    if match := re.fullmatch(r"(.*\.xls[xm])#(.+)", str(path), re.IGNORECASE | re.DOTALL):
+        path, name = Path(match[1]), match[2]
+    content = read_bytes(path, _limits.DATA_FILE_BYTES)
+    if content.startswith((b"\xd0\xcf\x11\xe0", b"$FL2", b"$FL3")):
+        raise InputError(f"{path} is an old Excel, encrypted or SPSS file. Save it as xlsx or CSV.")
+    notices: list[str] = []
+    delimiter = ""
+    if is_workbook := content.startswith(b"PK\x03\x04"):
+        from powertables._files.xlsx import workbook_rows
+
+        numbered: Iterable[tuple[int, Sequence[str]]] = workbook_rows(content, name, path, notices)
+    else:
+        text, notices = decode(content, path)
+        numbered, delimiter = delimited_rows(text)
+    try:
+        rows, lines, padded = _collected(numbered, trim=not is_workbook)
+    except InputError as error:
+        raise InputError(f"{path}, {error.message}") from None
+    if not rows:
+        raise InputError(f"{path} is empty. Check that it is the right file.")
+    return Sheet(path, rows, lines, delimiter, notices, padded)

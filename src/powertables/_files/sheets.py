@@ -1,0 +1,110 @@
+"""A user's table as rows of text, with what was left out of it."""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from powertables._errors import InputError, shown
+
+Row = tuple[str, ...]
+SAMPLE_ROWS = 200
+_TOTAL = re.compile(r"((grand|row|column|col|marginal) )?(totals?|sums?|summe|gesamt|totaal|totale|σ)\W*( ?\(.*\))?")
+_REMARKS = ("remark", "remarks", "comment", "comments", "notes")
+
+
+class Stored(str):
+    """A number that a workbook stored as one. Its point is a decimal point."""
+
+
+def is_total(label: str) -> bool:
+    return bool(_TOTAL.fullmatch(label.casefold().replace("_", " ")))
+
+
+def column_key(heading: str) -> str:
+    """Headings match whatever their case and spacing."""
+    return re.sub(r"[\s_-]+", "_", heading.strip().casefold())
+
+
+@dataclass
+class Sheet:
+    """Rows without their trailing empty cells; empty rows are gone. `lines` numbers them as in the file."""
+
+    path: Path
+    rows: list[Row]
+    lines: list[int]
+    # Empty for a workbook, or for text with one column.
+    delimiter: str = ""
+    # What was assumed or left out, for the user to see.
+    notices: list[str] = field(default_factory=list)
+    # Which of the first lines had empty cells at their end.
+    padded_lines: Collection[int] = ()
+    # The order of a column's categories, by its heading, where the source declares one.
+    orders: Mapping[str, Sequence[str]] = field(default_factory=dict)
+
+    def error(self, row: int, message: str) -> InputError:
+        return InputError(f"{self.path}, line {self.lines[row]}: {message}")
+
+    def notify(self, message: str) -> None:
+        if (notice := f"{self.path.name}: {message}") not in self.notices:
+            self.notices.append(notice)
+
+    def report_left_out(self, rows: Collection[int], why: str) -> None:
+        if not rows:
+            return
+        numbers = [str(self.lines[row]) for row in sorted(rows)[:5]]
+        where = ("lines " if len(rows) > 1 else "line ") + ", ".join(numbers)
+        more = f" and {len(rows) - 5:,} more" if len(rows) > 5 else ""
+        self.notify(f"left out {where}{more} ({why}).")
+
+    def leave_out(self, rows: Collection[int], why: str) -> None:
+        if not (gone := set(rows)):
+            return
+        self.report_left_out(gone, why)
+        self.rows = [row for index, row in enumerate(self.rows) if index not in gone]
+        self.lines = [line for index, line in enumerate(self.lines) if index not in gone]
+
+    def start_at(self, header: int) -> None:
+        """Leave out what stands above the table and below it, and any empty columns to its left."""
+        self.leave_out(range(header), "above the header")
+        self._leave_out_footnotes()
+        if margin := next(
+            i for i in range(len(self.rows[0])) if any(row[i : i + 1] not in ((), ("",)) for row in self.rows)
+        ):
+            self.rows = [row[margin:] for row in self.rows]
+        if column_key(self.rows[0][-1]) in _REMARKS and (width := len(self.rows[0]) - 1) > 1:
+            self.notify(f"left out the column {shown(self.rows[0][-1])}.")
+            self.rows = [without_trailing_gaps(row[:width] + row[width + 1 :]) or ("",) for row in self.rows]
+
+    def _leave_out_footnotes(self) -> None:
+        """Lines of prose under a table of several columns."""
+        count = len(self.rows)
+        while count > 2 and len(self.rows[0]) > 1 and len(self.rows[count - 1]) == 1:
+            if not re.search(r"[^\W\d]{2}.*\s|^#", self.rows[count - 1][0]):
+                break
+            count -= 1
+        self.leave_out(range(count, len(self.rows)), "a note below the table")
+
+    def start_at_header(self, known: Collection[str]) -> list[str]:
+        """Drop what stands above the first row that names known columns, and give that row's keys."""
+        shares = [sum(column_key(cell) in known for cell in row) for row in self.rows[:SAMPLE_ROWS]]
+        if not any(shares):
+            raise self.error(0, f"found no header. Name the columns on the first line, from: {', '.join(known)}.")
+        self.start_at(shares.index(max(shares)))
+        keys = [column_key(cell) for cell in self.rows[0]]
+        for key, count in Counter(filter(None, keys)).items():
+            if count > 1:
+                raise self.error(0, f"there are two columns named {shown(key)}. Remove or rename one.")
+        self.leave_out([i for i, row in enumerate(self.rows) if i and row == self.rows[0]], "the header again")
+        for index, row in enumerate(self.rows):
+            if len(row) > len(keys) or any(cell and not key for cell, key in zip(row[1:], keys[1:], strict=False)):
+                raise self.error(
+                    index,
+                    "a value stands under no heading. Name its column, and put lists and decimal commas in quotes.",
+                )
+        return keys
+
+
+def without_trailing_gaps(row: Row) -> Row:
+    return row[: max((index for index, cell in enumerate(row, 1) if cell), default=0)]

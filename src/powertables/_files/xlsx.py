@@ -1,0 +1,105 @@
+"""The rows of an xlsx workbook, as text."""
+
+import io
+import re
+import unicodedata
+import warnings
+import zipfile
+from collections.abc import Iterator
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+import openpyxl
+from openpyxl.utils import range_boundaries
+
+from powertables import _limits
+from powertables._errors import InputError, shown, suggest
+from powertables._files.sheets import Stored
+
+_LARGEST_UNPACKED = 5 * _limits.DATA_FILE_BYTES
+_MERGED = re.compile(rb'<mergeCell ref="([A-Z]+[0-9]+:[A-Z]+[0-9]+)"')
+_UNCOMPUTED = re.compile(rb'<c r="(\w+)"(?![^>]*t="str")[^>]*><f[^>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
+
+
+def _text(cell: Any) -> str:
+    value = cell.value
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        return "" if value is None else unicodedata.normalize("NFC", str(value)).strip()
+    number = Decimal(f"{value:.15g}")
+    # Trailing zeros that the cell's format shows are part of a printed figure.
+    if decimals := re.fullmatch(r"[#,0]*\.(0+)(%?)", cell.number_format or ""):
+        places = len(decimals[1]) + 2 * len(decimals[2])
+        if number.is_finite() and places > -int(number.as_tuple().exponent):
+            return Stored(f"{number:.{places}f}")
+    return Stored(f"{number:f}")
+
+
+def _chosen(book: Any, name: str | None, path: Path, notices: list[str]) -> Any:
+    if name is not None:
+        if name not in book.sheetnames:
+            raise InputError(f"there is no sheet {shown(name)}. {suggest(name, book.sheetnames)}")
+        return book[name]
+    tables, others = list[Any](), list[Any]()
+    for sheet in book.worksheets:
+        sheet.reset_dimensions()
+        widths = [sum(value is not None for value in row) for row in sheet.iter_rows(max_row=50, values_only=True)]
+        if any(widths):
+            (tables if sum(width > 1 for width in widths) > 1 and sheet.sheet_state == "visible" else others).append(
+                sheet
+            )
+    candidates = tables or others or book.worksheets[:1]
+    if len(candidates) > 1:
+        titles = ", ".join(sheet.title for sheet in candidates)
+        raise InputError(f"several sheets hold data ({titles}). Name one, as in '{path.name}#{candidates[0].title}'.")
+    if tables and others:
+        notices.append(
+            f"{path.name}: read the sheet {tables[0].title}, and left out {', '.join(s.title for s in others)}."
+        )
+    return candidates[0]
+
+
+def _filled_down(sheet: Any, markup: bytes) -> Iterator[tuple[int, list[str]]]:
+    """A cell that is merged with those below it holds for each of their rows."""
+    merges = [range_boundaries(found.decode()) for found in _MERGED.findall(markup)]
+    starting = {(top, left - 1): bottom for left, top, _, bottom in merges if bottom > top}
+    open_merges: dict[int, tuple[int, str]] = {}
+    for line, row in enumerate(sheet.iter_rows(), 1):
+        cells = [_text(cell) for cell in row]
+        for column, (bottom, text) in open_merges.items() if any(cells) else ():
+            if line <= bottom:
+                cells += [""] * (column + 1 - len(cells))
+                cells[column] = text
+        if starting:
+            open_merges |= {c: (starting[line, c], text) for c, text in enumerate(cells) if (line, c) in starting}
+        yield line, cells
+
+
+def workbook_rows(content: bytes, name: str | None, path: Path, notices: list[str]) -> Iterator[tuple[int, list[str]]]:
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            if sum(entry.file_size for entry in archive.infolist()) > _LARGEST_UNPACKED:
+                raise InputError(f"the workbook unpacks to over {_LARGEST_UNPACKED // 10**6} MB. Save the data as CSV.")
+        with warnings.catch_warnings():
+            # openpyxl warns of styles and extensions that do not touch the values.
+            warnings.simplefilter("ignore")
+            sheet = _chosen(
+                openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True), name, path, notices
+            )
+            sheet.reset_dimensions()
+            with zipfile.ZipFile(io.BytesIO(content)) as archive:
+                # In the mode that keeps memory small, openpyxl shows neither merges nor formulas.
+                markup = archive.read(sheet._worksheet_path)
+            if uncomputed := _UNCOMPUTED.search(markup):
+                raise InputError(
+                    f"cell {uncomputed[1].decode()}: its formula was never computed. Open the file in "
+                    "a spreadsheet and save it."
+                )
+            yield from _filled_down(sheet, markup)
+    except InputError:
+        raise
+    # A damaged archive fails in any of the zip, XML and openpyxl layers, each in its own way.
+    except Exception as error:
+        raise InputError(
+            f"not a readable xlsx workbook ({type(error).__name__}). Export it again as xlsx or CSV."
+        ) from None

@@ -1,0 +1,1 @@
+"""Expanding a grid into cells, computing them, and arranging the tidy results."""

@@ -1,0 +1,258 @@
+"""A table's cells: its cases crossed with its axes, numbered with the last axis fastest."""
+
+import hashlib
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from powertables import _limits
+from powertables._designs.registry import MODULES, design_named
+from powertables._errors import InputError, shown, suggest
+from powertables._grids import values
+from powertables._grids.coded import MISSING, Coded
+from powertables._numerics.arrays import Array, distinct
+from powertables._solver.cells import Cells
+from powertables._solver.declaration import Design, Word
+from powertables._solver.parameters import Parameter
+from powertables._solver.quantities import QUANTITIES, Quantity, group_size
+from powertables._solver.question import Question, pose
+
+# Batches of this size stay in the processor's cache.
+CELLS_AT_ONCE = 65_536
+_FIND = Parameter("find", "what to solve for", "text", "Unknown", in_note=False)
+_TEST = Parameter("test", "the test", "text", "Test", names_itself=True, in_note=False)
+
+# Reads a file of counts, given its path as typed.
+CountsReader = Callable[[Any], Any]
+
+
+@contextmanager
+def blamed(key: str | None, case: int | None = None) -> Iterator[None]:
+    """Say where an error from within arose, unless it says so itself."""
+    try:
+        yield
+    except InputError as error:
+        error.key, error.case = error.key or key, case if error.case is None else error.case
+        raise
+
+
+def parameter_named(design: Design, name: Any) -> Parameter:
+    known = {**design.parameters, "find": _FIND, "test": _TEST}
+    if name not in known:
+        raise InputError(f"this test has no such parameter. {suggest(name, design.parameters)}", key=str(name))
+    return known[name]
+
+
+@dataclass(frozen=True)
+class Grid:
+    """`cases` has one element per case for each name that any case gives."""
+
+    test: str | None
+    case_count: int
+    cases: Mapping[str, Coded]
+    axes: Mapping[str, Any]
+
+    @property
+    def size(self) -> int:
+        return self.case_count * self.cells_per_case
+
+    @property
+    def cells_per_case(self) -> int:
+        return math.prod(len(axis) for axis in self.axes.values())
+
+    @property
+    def tests(self) -> list[str]:
+        return list(self.cases["test"].levels) if "test" in self.cases else [str(self.test)]
+
+    @property
+    def names(self) -> list[str]:
+        return [*self.cases, *self.axes]
+
+    @property
+    def levels(self) -> dict[str, Any]:
+        """The values that each name is given, by a case or by an axis."""
+        return {**{name: column.levels for name, column in self.cases.items()}, **self.axes}
+
+    @property
+    def designs(self) -> list[Design]:
+        return [design_named(test) for test in self.tests]
+
+    @cached_property
+    def quantities(self) -> dict[str, Quantity]:
+        """Every result of the table's tests, in the order of the tidy columns."""
+        ordered = (design_named(test) for test in MODULES if test in self.tests)
+        return QUANTITIES | {name: quantity for design in ordered for name, quantity in design.results.items()}
+
+    def quantity(self, name: str) -> Quantity | None:
+        return self.quantities.get(name) or group_size(name)
+
+    def is_whole(self, name: str) -> bool:
+        """Whether a column holds counts. Degrees of freedom do, unless a correction scales them."""
+        quantity, parameter = self.quantity(name), self.parameters.get(name)
+        return name == "df" or (parameter.whole if parameter else bool(quantity and quantity.digits == 0))
+
+    @cached_property
+    def words(self) -> dict[str, Word]:
+        return {value: word for design in self.designs for value, word in {**design.words, **design.methods}.items()}
+
+    @cached_property
+    def parameters(self) -> dict[str, Parameter]:
+        """Every parameter of the table's tests."""
+        return {name: p for design in self.designs[::-1] for name, p in design.parameters.items()} | {
+            "find": _FIND,
+            "test": _TEST,
+        }
+
+    def digest(self) -> str:
+        digest = hashlib.sha256(repr((self.test, self.case_count)).encode())
+        for name, column in self.cases.items():
+            digest.update(repr((name, column.levels, column.codes.tolist())).encode())
+        for name, axis in self.axes.items():
+            digest.update(
+                name.encode() + (axis.astype("<f8").tobytes() if isinstance(axis, np.ndarray) else repr(axis).encode())
+            )
+        return digest.hexdigest()
+
+    def columns(self, cells: Array) -> dict[str, Coded]:
+        """The inputs of the cells with these numbers."""
+        stride = self.cells_per_case
+        # The limit on cells keeps their numbers within 32 bits, which divide faster.
+        cells = cells.astype(np.int32)
+        case = cells // stride if self.cases else cells
+        columns = {name: column[case] for name, column in self.cases.items()}
+        for name, axis in self.axes.items():
+            stride //= len(axis)
+            if len(axis) == 1:
+                columns[name] = Coded(axis, np.broadcast_to(np.intp(0), len(cells)))
+            else:
+                steps = cells // stride
+                columns[name] = Coded(axis, steps - steps // len(axis) * len(axis))
+        return columns
+
+    def questions(self, start: int = 0, stop: int | None = None) -> Iterator[tuple[Array, Question]]:
+        """The cells from start to stop in batches that share a set-up, each with its cells' numbers."""
+        stop = self.size if stop is None else stop
+        for first in range(start, stop, CELLS_AT_ONCE):
+            numbers = np.arange(first, min(first + CELLS_AT_ONCE, stop))
+            columns = self.columns(numbers)
+            positions, setups = distinct(self._setup_codes(columns) or [np.zeros(len(numbers))])
+            if len(positions) == 1:
+                yield numbers, self._question(columns, first, len(numbers))
+                continue
+            order = np.argsort(setups, kind="stable")
+            batches = np.split(order, np.cumsum(np.bincount(setups))[:-1])
+            for at in sorted(batches, key=lambda batch: int(batch[0])):
+                part = {name: column[at] for name, column in columns.items()}
+                yield numbers[at], self._question(part, int(numbers[at[0]]), len(at))
+
+    def _setup_codes(self, columns: Mapping[str, Coded]) -> list[Array]:
+        return [
+            column.codes == MISSING if self._varies_freely(name) else column.codes
+            for name, column in columns.items()
+            if name in self.cases or not self._varies_freely(name)
+        ]
+
+    def _varies_freely(self, name: str) -> bool:
+        uses = (design_named(test).parameters.get(name) for test in self.tests)
+        return name not in ("test", "find") and all(parameter.is_array for parameter in uses if parameter)
+
+    def case_of(self, cell: int) -> int | None:
+        return cell // self.cells_per_case if self.cases else None
+
+    def _question(self, columns: Mapping[str, Coded], first: int, size: int) -> Question:
+        design = design_named(columns["test"].at(0) if "test" in columns else self.test)
+        given = {
+            name: column.numbers() if design.parameters[name].is_array else column.at(0)
+            for name, column in columns.items()
+            if column.codes[0] != MISSING and name not in ("test", "find")
+        }
+        find = columns["find"].at(0) if "find" in columns else None
+        with blamed(None, self.case_of(first)):
+            return pose(design, Cells(size, given, frozenset(given)), find)
+
+    def setups(self) -> int:
+        by_case = len(distinct(self._setup_codes(self.cases))[0]) if self.cases else 1
+        return by_case * math.prod(len(axis) for name, axis in self.axes.items() if not self._varies_freely(name))
+
+    def with_axes(self, **axes: Any) -> "Grid":
+        return replace(self, axes={**self.axes, **axes})
+
+
+def build_grid(
+    test: Any, axes: Mapping[str, Any], cases: Sequence[Mapping[str, Any]] = (), read_counts: CountsReader | None = None
+) -> Grid:
+    """Check and standardise what was typed."""
+
+    def loaded(parameter: Parameter, raw: Any) -> Any:
+        if not parameter.from_file or read_counts is None:
+            return raw
+        if values.is_list(raw) and isinstance(raw, list | tuple) and all(map(_is_path, raw)):
+            return [read_counts(entry) for entry in raw]
+        return read_counts(raw) if _is_path(raw) else raw
+
+    if test is not None or not cases:
+        design_named(test)
+    parsed, known = [], dict[Any, Any]()
+    for index, case in enumerate(cases):
+        with blamed(None, index):
+            design = design_named(case.get("test") or test)
+        row = {}
+        for name, raw in case.items():
+            if raw is None and name in design.parameters:
+                continue
+            seen = (design.title, name, raw) if isinstance(raw, str) else None
+            if seen not in known or seen is None:
+                with blamed(str(name), index):
+                    parameter = parameter_named(design, name)
+                    if name in axes:
+                        raise InputError("it is set for the whole table too. Give it in one place.")
+                    known[seen] = None if raw is None else values.one_value(parameter, loaded(parameter, raw))
+            row[name] = known[seen]
+        parsed.append(row)
+    names = dict.fromkeys(name for row in parsed for name, value in row.items() if value is not None)
+    columns = {name: Coded.of(row.get(name) for row in parsed) for name in names}
+    if "test" in columns:
+        columns["test"] = Coded.of(row.get("test") or test for row in parsed)
+        if "method" not in axes:
+            # Each test has a default method of its own.
+            defaults = (design_named(row.get("test") or test).parameters["method"].default for row in parsed)
+            columns["method"] = Coded.of(row.get("method") or d for row, d in zip(parsed, defaults, strict=True))
+    grid = Grid(test, max(len(parsed), 1), columns, {})
+    for name, raw in axes.items():
+        with blamed(str(name)):
+            if name == "test":
+                raise InputError("a test is no axis. Give it beside grid, or in each case.")
+            for parameter in {parameter_named(design_named(each), name) for each in grid.tests}:
+                grid = grid.with_axes(**{name: values.axis(parameter, loaded(parameter, raw))})
+            if grid.size > _limits.CELLS:
+                raise InputError(f"with this axis the table passes the limit of {_limits.CELLS:,} cells. Split it.")
+    if grid.setups() > _limits.DISTINCT_SETUPS:
+        raise InputError(
+            f"the table has {grid.setups():,} combinations of words, vectors and matrices, and the limit is "
+            f"{_limits.DISTINCT_SETUPS:,}. Split it."
+        )
+    return grid
+
+
+def _is_path(raw: Any) -> bool:
+    return isinstance(raw, str) or hasattr(raw, "__fspath__")
+
+
+def check_settings_apply(grid: Grid) -> None:
+    """A choice of test that no cell applies would label a figure with a test that did not make it."""
+    columns = grid.levels
+    methods = set(columns.get("method", ()))
+    for name, given in columns.items():
+        parameter = grid.parameters[name]
+        unused = parameter.kind == "word" and parameter.methods and not methods & set(parameter.methods)
+        if unused and set(given) != {parameter.default} and True not in columns.get("confirm", ()):
+            usable = [method for method in parameter.methods if method in grid.parameters["method"].choices]
+            raise InputError(
+                f"{shown(given[-1])} has no effect on a formula. Set method to {' or '.join(usable)}, or remove it.",
+                key=name,
+            )

@@ -1,0 +1,205 @@
+"""Computing a range of a grid's cells, and the tidy results that come of it."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+
+from powertables import _limits
+from powertables._errors import InputError
+from powertables._grids.coded import MISSING, Coded
+from powertables._grids.grid import Grid, blamed, check_settings_apply
+from powertables._numerics.arrays import Array, distinct
+from powertables._solver.answer import Answer
+from powertables._solver.quantities import LEADING
+from powertables._solver.question import estimated_seconds
+from powertables._solver.solving import solve
+
+Column = Array | Coded
+
+
+@dataclass(frozen=True)
+class Results:
+    """One row per cell and term. Numbers are floats with NaN where absent, and text is coded."""
+
+    cell: Array
+    columns: Mapping[str, Column]
+
+    def __len__(self) -> int:
+        return len(self.cell)
+
+    def __getitem__(self, positions: Any) -> "Results":
+        return Results(self.cell[positions], {name: column[positions] for name, column in self.columns.items()})
+
+    @property
+    def public(self) -> dict[str, Column]:
+        return {name: column for name, column in self.columns.items() if not name.startswith("_")}
+
+    def value(self, name: str, row: int) -> Any:
+        """One entry, or None."""
+        column = self.columns.get(name)
+        if isinstance(column, Coded):
+            return column.at(row)
+        return None if column is None or np.isnan(column[row]) else float(column[row])
+
+    def below_target(self, name: str, row: int, default_target: float | None = None) -> bool:
+        """Whether this entry is a power that falls short of the row's target."""
+        own = self.value("target_power", row)
+        target = own or default_target
+        if (
+            not (name == "power" or name.startswith("true_power"))
+            or not target
+            or (value := self.value(name, row)) is None
+        ):
+            return False
+        # A solved effect or alpha meets its target to within the solver's last digits.
+        slack = 1e-9 if name == "power" and own else 0
+        return bool(value < target - slack)
+
+    def used(self, name: str) -> list[Any]:
+        """A column's distinct values."""
+        column = self.columns.get(name, np.empty(0))
+        return column.used() if isinstance(column, Coded) else np.unique(column[~np.isnan(column)]).tolist()
+
+    @classmethod
+    def joined(cls, parts: Sequence["Results"]) -> "Results":
+        if len(parts) == 1:
+            return parts[0]
+        columns: dict[str, Column] = {}
+        examples = {name: column for part in parts for name, column in part.columns.items()}
+        for name, example in examples.items():
+            pieces: list[Any] = [part.columns.get(name) for part in parts]
+            sized = list(zip(pieces, map(len, parts), strict=True))
+            if isinstance(example, Coded):
+                columns[name] = Coded.joined([Coded.constant(None, size) if p is None else p for p, size in sized])
+            else:
+                columns[name] = _joined_numbers(
+                    [np.broadcast_to(np.nan, size) if p is None else p for p, size in sized]
+                )
+        return cls(np.concatenate([part.cell for part in parts]), columns)
+
+    def save(self, file: IO[bytes]) -> None:
+        levels = {name: column.levels for name, column in self.columns.items() if isinstance(column, Coded)}
+        arrays: dict[str, Any] = {
+            name: column.codes.astype(np.int32) if isinstance(column, Coded) else column
+            for name, column in self.columns.items()
+        }
+        np.savez(file, __cell=self.cell, __levels=np.frombuffer(json.dumps(levels).encode(), np.uint8), **arrays)
+
+    @classmethod
+    def load(cls, path: Path) -> "Results":
+        with np.load(path) as stored:
+            levels = json.loads(stored["__levels"].tobytes())
+            names = [name for name in stored.files if not name.startswith("__")]
+            columns = {name: Coded(levels[name], stored[name]) if name in levels else stored[name] for name in names}
+            return cls(stored["__cell"], columns)
+
+    @staticmethod
+    def stored_names(path: Path) -> list[str]:
+        with np.load(path) as stored:
+            return [name for name in stored.files if not name.startswith("_")]
+
+
+def _joined_numbers(parts: Sequence[Array]) -> Array:
+    if all(len(part) and part.strides == (0,) and part[0] == parts[0][0] for part in parts):
+        return np.broadcast_to(parts[0][0], sum(map(len, parts)))
+    return np.concatenate(parts)
+
+
+def _packed(numbers: Array, answer: Answer) -> Results:
+    columns: dict[str, Column] = {}
+    for name, column in answer.columns.items():
+        if isinstance(column, str):
+            columns[name] = Coded.constant(column, answer.size)
+        else:
+            columns[name] = Coded.of(column) if column.dtype == object else column
+    columns["status"] = Coded(["ok", "unattainable"], answer.unattainable.view(np.int8))
+    firsts, codes = distinct(list(answer.notes.values()) or [np.broadcast_to(0, answer.size)])
+    notes = [" ".join(sorted(text for text, applies in answer.notes.items() if applies[first])) for first in firsts]
+    columns["note"] = Coded(notes, codes)
+    return Results(numbers, columns)
+
+
+def compute(grid: Grid, start: int = 0, stop: int | None = None) -> Results:
+    """The answers for a range of cells, in order, without their inputs."""
+    parts = [
+        _packed(numbers, answer) for numbers, question in grid.questions(start, stop) for answer in solve(question)
+    ]
+    results = Results.joined(parts)
+    in_order = (results.cell[1:] >= results.cell[:-1]).all()
+    return results if in_order else results[np.argsort(results.cell, kind="stable")]
+
+
+def compute_checked(grid: Grid) -> Results:
+    """All answers. Slow work starts only when every cell has passed its checks."""
+    survey(grid)
+    return compute(grid)
+
+
+@dataclass(frozen=True)
+class Survey:
+    """What can be told of a grid without computing it."""
+
+    seconds: Array
+    finds_n: Array
+    rows: int
+    has_several_terms: bool
+    # The results that answer the cells' questions, in the order to show them.
+    answers: tuple[str, ...]
+
+
+def survey(grid: Grid) -> Survey:
+    """Raise any error that the cells hold, and estimate their cost."""
+    seconds, finds_n = np.empty(grid.size, dtype=np.float32), np.empty(grid.size, dtype=bool)
+    rows, answers, terms = 0, dict[str, None](), set[str | None]()
+    for numbers, question in grid.questions():
+        with blamed(None, grid.case_of(int(numbers[0]))):
+            seconds[numbers] = estimated_seconds(question) + 5e-4 * len(question.models) / len(numbers)
+        finds_n[numbers] = question.unknown == "n"
+        if (rows := rows + len(numbers) * len(question.models)) > _limits.RESULT_ROWS:
+            raise InputError(f"the table passes the limit of {_limits.RESULT_ROWS:,} result rows. Split it.")
+        terms |= {model.labels.get("term") for model in question.models}
+        answers |= dict.fromkeys(shown := question.design.shows.get(question.unknown, (question.unknown,)))
+        if question.unknown == "n":
+            by_curve = {"smooth": (), "sawtooth": ("n_stable",), "noisy": ("n_low", "n_high")}
+            answers |= dict.fromkeys(by_curve[question.models[0].curve] + ("n_enrol",) * ("dropout" in question.cells))
+        if question.confirmers:
+            sides = [name.rpartition("_")[2] for name in shown if name.endswith(("_lower", "_upper"))]
+            two_sided = sides and len(question.models[0].directions(question.cells, question.unknown)) > 1
+            answers |= dict.fromkeys([f"true_power_{side}" for side in sides] if two_sided else ["true_power"])
+    check_settings_apply(grid)
+    return Survey(seconds, finds_n, rows, len(terms) > 1, tuple(answers))
+
+
+def column_order(grid: Grid, answered: Sequence[str]) -> list[str]:
+    """The inputs as given, then defaults and solved effects, then the results."""
+    inputs = [name for name in grid.names if name not in LEADING]
+    settings = [name for name in grid.parameters if name in answered and name not in grid.quantities]
+    leading = [name for name in LEADING if name != "term" or name in answered]
+    further = [name for name in grid.quantities if name in answered]
+    others = sorted(answered, key=lambda name: (len(name), name))
+    return list(dict.fromkeys([*inputs, *settings, *leading, *further, *others]))
+
+
+def tidy(grid: Grid, results: Results, order: Sequence[str] | None = None) -> Results:
+    """The answers beside their inputs. The input `power` is `target_power` here."""
+    inputs = grid.columns(results.cell)
+    inputs.pop("power", None)
+    columns: dict[str, Column] = {}
+    for name in order or column_order(grid, list(results.columns)):
+        answer, given = results.columns.get(name), inputs.get(name)
+        if given is None:
+            columns[name] = np.broadcast_to(np.nan, len(results)) if answer is None else answer
+        elif answer is None:
+            columns[name] = given
+        elif isinstance(answer, Coded):
+            both = Coded.joined([answer, given])
+            own, typed = np.split(both.codes, 2)
+            columns[name] = Coded(both.levels, np.where(own == MISSING, typed, own))
+        else:
+            absent = np.isnan(answer)
+            columns[name] = np.where(absent, given.numbers(), answer) if absent.any() else answer
+    return Results(results.cell, columns)

@@ -1,1 +1,0 @@
-"""Configs, users' files and the grids of cells that they describe."""

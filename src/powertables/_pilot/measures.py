@@ -1,0 +1,98 @@
+"""What pilot data show, and the study that they suggest."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from powertables._designs.counts.analogous_anova import between_deviance
+from powertables._grids.grid import blamed, build_grid
+from powertables._grids.results import compute
+from powertables._grids.values import one_value
+from powertables._numerics.distributions import chi_square_p_value
+from powertables._pilot import association
+from powertables._pilot.association import Measure, Undefined
+from powertables._pilot.data import Description, Pilot
+from powertables._solver.parameters import Parameter
+
+PLANNED_TEST = "chi_square"
+WHOLE_MEASURES = ("n", "k", "df", "df_between", "df_within", "df_total", "replication_n")
+CAUTION = (
+    "Observed power only restates the p-value, and says nothing more about the data. A pilot's effect size is "
+    "imprecise and tends to be too large, so the replication's N is likely to be too small."
+)
+
+
+def measures_of(description: Description) -> dict[str, Measure]:
+    pilot = description.pilot
+    n = float(sum(pilot.sizes) or sum(map(sum, pilot.counts or ())))
+    anova = _analogous_anova(pilot) if pilot.family else {}
+    if pilot.counts:
+        found = association.measures(pilot.counts)
+        return {"n": n, **found, **anova, **_plan(description, found["df"], found["e"], n)}
+    test = {"df": anova["df_between"], "p_value": anova["anova_p_value"]}
+    return {"n": n, **test, **anova, **_plan(description, test["df"], anova["ss_between"] / n, n)}
+
+
+def _analogous_anova(pilot: Pilot) -> dict[str, float]:
+    """Mai and Zhang's Table 2. For counts, equations 19 and 20 leave out the constant ln y!."""
+    sizes, binary = np.array(pilot.sizes, dtype=float), pilot.family == "binary"
+    n, k = float(sizes.sum()), len(sizes)
+
+    def minus_twice_log_likelihood(events: int, size: int) -> float:
+        def part(count: int) -> float:
+            return count * math.log(count / size) if count else 0.0
+
+        return -2 * (part(events) + (part(size - events) if binary else -events)) + 0.0
+
+    between = float(between_deviance(np.array(pilot.events) / sizes, sizes, binary))
+    return {
+        "k": float(k),
+        "ss_between": between,
+        "ss_within": math.fsum(map(minus_twice_log_likelihood, pilot.events, pilot.sizes)),
+        "ss_total": minus_twice_log_likelihood(sum(pilot.events), sum(pilot.sizes)),
+        "df_between": k - 1.0,
+        "df_within": n - k,
+        "df_total": n - 1,
+        "anova_p_value": float(chi_square_p_value(k - 1, between)),
+        "v": math.sqrt(between / (n * (k - 1))),
+    }
+
+
+def _plan(description: Description, df: Measure, e: Measure, n: float) -> dict[str, Measure]:
+    """The power that the pilot had if its effect is the true one, and the N that a replication needs."""
+    if not isinstance(e, Undefined) and (e > 1e6 or n > 1e15):
+        e = Undefined("the effect or the sample is too large to plan with")
+    if isinstance(e, Undefined):
+        return {"observed_power": e, "replication_n": e}
+    known = {"df": df, "e": e, "alpha": description.alpha}
+    observed = compute(build_grid(PLANNED_TEST, known | {"n": n})).value("power", 0)
+    needed = compute(build_grid(PLANNED_TEST, known | {"power": description.power})).value("n", 0)
+    return {"observed_power": observed, "replication_n": needed or Undefined("the data show no effect to replicate")}
+
+
+def probability(raw: Any, key: str) -> float:
+    with blamed(key):
+        return float(one_value(Parameter(key, "", low=1e-9, high=1 - 1e-9), raw))
+
+
+def flat_description(description: Description) -> dict[str, Any]:
+    """One flat object, in which an undefined measure is None and has its reason beside it."""
+    pilot = description.pilot
+    flat: dict[str, Any] = {"row_names": list(pilot.row_names)}
+    if pilot.counts:
+        flat |= {"column_names": list(pilot.column_names), "counts": [list(row) for row in pilot.counts]}
+        flat["expected"] = association.expected_counts(pilot.counts).tolist()
+    if pilot.family:
+        means = [events / size for events, size in zip(pilot.events, pilot.sizes, strict=True)]
+        flat |= {"family": pilot.family, "group_sizes": list(pilot.sizes), "group_means": means}
+    for name, value in measures_of(description).items():
+        if isinstance(value, Undefined):
+            flat |= {name: None, f"{name}_reason": value.reason}
+        else:
+            flat[name] = int(value) if name in WHOLE_MEASURES else float(value)
+    return flat | {
+        "alpha": description.alpha,
+        "target_power": description.power,
+        "caution": CAUTION,
+    }

@@ -1,0 +1,38 @@
+"""The drift check: recompute everything in a scratch folder, and compare."""
+
+import tempfile
+from functools import cache
+from pathlib import Path
+
+from powertables._checking.drift import Drift, DriftReport, Folders, compare_folders
+from powertables._checking.manifest import read_manifest
+from powertables._errors import InputError
+from powertables._pipeline.figure_lines import locator
+from powertables._pipeline.plan import Plan
+from powertables._pipeline.publishing import stored_checksum
+from powertables._pipeline.rendering import Rendered, read_rendered
+from powertables._pipeline.runner import run_workflow
+from powertables._pipeline.work_files import read_bundle
+
+
+def check_folder(config: Path, stored: Path, cores: str, figures_only: bool = False) -> DriftReport:
+    if stored.exists() and not stored.is_dir():
+        raise InputError(f"{stored} is not a folder. Give the folder that 'powertables run' wrote.")
+    # A manifest from a newer release is refused before the work, not after it.
+    read_manifest(stored)
+    with tempfile.TemporaryDirectory(prefix="powertables-") as scratch:
+        plan = Plan(config, Path(scratch))
+        summary = run_workflow(plan, config, cores)
+        assert summary is not None
+
+        @cache
+        def tables() -> dict[str, Rendered]:
+            return {name: read_rendered(read_bundle(plan.work / path)) for name, path in plan.table_files.items()}
+
+        report = compare_folders(
+            Folders(stored, plan.out, stored_checksum, lambda name: locator(name, tables())), figures_only
+        )
+    for table, file_name, detail in summary["failures"]:
+        report.drifts.append(Drift(table, file_name, "mismatch with the reference", detail))
+    report.remarks += [*plan.project.notices, f"References: {summary['verification']}"]
+    return report

@@ -1,0 +1,1 @@
+"""Writing the table model as text, LaTeX, HTML and workbooks."""

@@ -1,0 +1,95 @@
+"""Text in LaTeX: escaping it, and estimating its width."""
+
+import re
+import unicodedata
+
+from powertables._render.formats.escaping import one_line
+
+FONT_SIZE = 9.0
+FALLBACK = r"\ptchar"
+
+_GREEK_NAMES = (
+    "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon varphi chi "
+    "psi omega phi epsilon vartheta varsigma Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega mu"
+)
+_GREEK = dict(zip("αβγδεζηθικλμνξπρστυφχψωϕϵϑςΓΔΘΛΞΠΣΥΦΨΩµ", _GREEK_NAMES.split(), strict=True))
+_OPERATORS = {
+    **{"≤": "leq", "≥": "geq", "≠": "neq", "≈": "approx", "±": "pm", "×": "times", "·": "cdot", "∞": "infty"},
+    **{"→": "rightarrow", "←": "leftarrow", "√": "surd", "∑": "Sigma", "∈": "in", "∼": "sim", "′": "prime"},
+}
+_REPLACEMENTS = {
+    **{char: rf"\{char}" for char in "&%$#_{}"},
+    **{char: rf"$\{name}$" for char, name in (_GREEK | _OPERATORS).items()},
+    **dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo", strict=True)),
+    **{char: rf"\textsubscript{{{digit}}}" for digit, char in enumerate("₀₁₂₃₄₅₆₇₈₉")},
+    **{char: rf"\textsuperscript{{{digit}}}" for digit, char in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")},
+    **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"},
+    **{"<": r"\textless{}", ">": r"\textgreater{}", '"': r"\textquotedbl{}", "`": r"\textasciigrave{}"},
+    # After a row's end, a bracket or a star would be read as that command's argument.
+    **{"[": "{[}", "]": "{]}", "*": "{*}"},
+    **{"−": "$-$", "–": r"\textendash{}", "—": r"\textemdash{}", "†": r"\dag{}", "‡": r"\ddag{}", "…": r"\dots{}"},
+    **{
+        "‘": "`",
+        "’": "'",
+        "“": "``",
+        "”": "''",
+        "€": r"\texteuro{}",
+        "‰": r"\textperthousand{}",
+        "•": r"\textbullet{}",
+    },
+}
+# Latin letters that the T1 encoding lacks.
+_NOT_IN_T1 = "ĦħĸĿŀŉŦŧſ"
+_SYMBOL = re.compile(r"([A-Za-z])([₀-₉]*)(?=$| = )")
+# In ems, a little above Latin Modern's and Times's own.
+_WIDTHS = {
+    **dict.fromkeys("0123456789", 0.52),
+    **dict.fromkeys(".,:;'!|il[]", 0.3),
+    **dict.fromkeys(" fjrst()-I₀₁₂₃₄₅₆₇₈₉²", 0.43),
+}
+_WIDTHS |= {**dict.fromkeys("mw%@&#+=<>", 0.87), **dict.fromkeys("MW", 1.08)}
+
+
+def _is_printable(char: str) -> bool:
+    return char in _REPLACEMENTS or (ord(char) < 0x180 and char not in _NOT_IN_T1)
+
+
+def _character(char: str) -> str:
+    if char in _REPLACEMENTS:
+        return _REPLACEMENTS[char]
+    return char if _is_printable(char) else rf"{FALLBACK}{{{ord(char):04X}}}"
+
+
+def width(text: str) -> float:
+    """In points, erring on the wide side."""
+
+    def ems(char: str) -> float:
+        if not _is_printable(char):
+            return 6.0
+        return _WIDTHS.get(char) or (
+            0.58
+            if char.islower() and char.isascii()
+            else 0.82
+            if char.isalpha() and char < "Ā" and char not in "ÆŒ"
+            else 1.05
+        )
+
+    return FONT_SIZE * sum(map(ems, re.sub(r"-(?=[.,]?[0-9])", "+", text)))
+
+
+def escaped(text: str, room: float = 200.0) -> str:
+    """A word that is wider than `room` may break after any letter."""
+    words = []
+    for word in unicodedata.normalize("NFC", one_line(text)).split(" "):
+        word = re.sub(r"^(\(?)-(?=[.,]?[0-9])", r"\1−", word)
+        joint = r"\allowbreak{}" if width(word) > room else ""
+        words.append(re.sub(r"([-,'])(?=\1)", r"\1{}", joint.join(map(_character, word))))
+    return " ".join(words)
+
+
+def heading(text: str, room: float = 200.0) -> str:
+    """Likewise, with a one-letter symbol in italics."""
+    if not (symbol := _SYMBOL.match(text)):
+        return escaped(text, room)
+    subscript = unicodedata.normalize("NFKC", symbol[2])
+    return f"${symbol[1]}" + (f"_{{{subscript}}}$" if subscript else "$") + escaped(text[symbol.end() :], room)

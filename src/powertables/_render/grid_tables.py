@@ -1,0 +1,224 @@
+"""From a grid's results to the table as printed."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from powertables._config.specs import TableSpec
+from powertables._grids.arrangement import Arrangement, Key
+from powertables._grids.layout import split_width, stub_names
+from powertables._grids.results import Results
+from powertables._grids.values import as_typed
+from powertables._render.document import (
+    BELOW_TARGET,
+    ERRATUM,
+    MISMATCH,
+    NO_ANSWER,
+    NOT_GIVEN,
+    Column,
+    Document,
+    Entry,
+    Note,
+    Row,
+    Table,
+)
+from powertables._render.notes import Footnotes, general_note, sentences, shared_cautions
+from powertables._render.wording import Vocabulary, listed
+from powertables._solver.quantities import subscripted
+
+# A vector or matrix that is longer than this goes into a note.
+_LONGEST_LABEL = 36
+_MOST_QUOTED = 6
+_MOST_SHARED_DIGITS = 5
+
+
+@dataclass(frozen=True)
+class Disagreement:
+    """A published figure that differs from ours."""
+
+    printed: str
+    is_known: bool
+
+
+Disagreements = Mapping[tuple[int | None, str], Disagreement]
+
+
+class Marks:
+    """Marks for disagreements with a source, and their notes."""
+
+    def __init__(self, disagreements: Disagreements) -> None:
+        self.disagreements = disagreements
+        self.marked: dict[str, list[str]] = defaultdict(list)
+
+    def applied(self, entry: Entry, row: int | None, quantity: str) -> Entry:
+        if not (found := self.disagreements.get((row, quantity))):
+            return entry
+        mark, flag = (ERRATUM, "erratum") if found.is_known else (MISMATCH, "MISMATCH")
+        self.marked[mark].append(f"{found.printed} for {entry.text}")
+        return replace(entry, marks=(*entry.marks, mark), flags=(*entry.flags, f"{flag}, printed as {found.printed}"))
+
+    def notes(self) -> list[Note]:
+        openings = {
+            ERRATUM: "Corrected. The source, in the copy we used, has",
+            MISMATCH: "Unexplained mismatch. The source has",
+        }
+        return [
+            Note(
+                mark,
+                f"{opening} {listed(found) if len(found) <= _MOST_QUOTED else 'another figure; see verification.md'}.",
+            )
+            for mark, opening in openings.items()
+            if (found := self.marked[mark])
+        ]
+
+
+class _Builder:
+    def __init__(
+        self, spec: TableSpec, arrangement: Arrangement, results: Results, disagreements: Disagreements
+    ) -> None:
+        self.spec, self.arrangement, self.results, self.layout = spec, arrangement, results, spec.layout
+        self.words, self.footnotes, self.marks = (
+            Vocabulary(arrangement.grid, spec.style),
+            Footnotes(),
+            Marks(disagreements),
+        )
+        self.shared = shared_cautions(results, spec.style.mark_notes)
+        self.whole = {name: all(x % 1 == 0 for x in results.used(name)) for name in ("df", "df2")}
+        self.legend: dict[tuple[str, Any], str] = {}
+        self.any_below_target = False
+        self.shared_digits = [self._shared_digits(*column) for column in arrangement.columns]
+
+    def _shared_digits(self, across: Key, quantity: str) -> int:
+        """A column's solved values line up, unless a few of them need very many decimals."""
+        rows = (self.arrangement.places.get((key, across)) for key in self.arrangement.rows)
+        needed = (self.words.usable_digits(self.results, quantity, row) for row in rows if row is not None)
+        return max((digits for digits in needed if digits <= _MOST_SHARED_DIGITS), default=0)
+
+    def _texts(self, name: str, values: Sequence[Any]) -> dict[Any, str]:
+        texts = self.words.inputs(name, values)
+        for value, text in texts.items():
+            if isinstance(value, tuple) and len(text) > _LONGEST_LABEL:
+                texts[value] = self.legend.setdefault((name, value), f"Set {len(self.legend) + 1}")
+        return texts | {None: ""}
+
+    def _stub(self) -> tuple[tuple[Column, ...], list[list[Entry]]]:
+        grid, keys, labels = self.arrangement.grid, self.arrangement.rows, self.spec.style.labels
+        headings, entries, spread = list[str](), list[list[Entry]](), [self.arrangement.row_values(key) for key in keys]
+        for depth, name in enumerate(self.layout.rows):
+            width, label = split_width(grid, name), self.words.input_label(name)
+            span = range(len(headings), len(headings) + max(width, 1))
+            texts = self._texts(name, [row[i] for row in spread for i in span if not (width and row[i] == "n")])
+            if name == "n" and name in self.layout.show:
+                label = f"Given {label}"
+            label = self.spec.style.labels.get("n", "n") if width and name == "sizes" else label
+            headings += [subscripted(label, i + 1) for i in range(width)] or [label]
+            repeats = [
+                index > 0 and depth < len(self.layout.rows) - 1 and key[: depth + 1] == keys[index - 1][: depth + 1]
+                for index, key in enumerate(keys)
+            ]
+            for i in span:
+                entries.append(
+                    [self._label(row[i], texts, repeated) for row, repeated in zip(spread, repeats, strict=True)]
+                )
+        names = [labels.get(name, name) for name in stub_names(grid, self.layout.rows)]
+        return tuple(Column(name, text, (text,)) for name, text in zip(names, headings, strict=True)), entries
+
+    def _label(self, value: Any, texts: Mapping[Any, str], repeats: bool) -> Entry:
+        if isinstance(value, float):
+            return Entry(texts[value], is_number=True, repeats=repeats)
+        if value is None:
+            return Entry(NOT_GIVEN, plain="", repeats=repeats)
+        plain = self.spec.style.labels.get(as_typed(value), as_typed(value))
+        return Entry(texts.get(value, plain), plain=plain, repeats=repeats)
+
+    def _columns(self) -> tuple[Column, ...]:
+        names, several = self.layout.columns, len(self.layout.show) > 1
+        texts = [self._texts(name, [key[i] for key, _ in self.arrangement.columns]) for i, name in enumerate(names)]
+        columns = []
+        for key, quantity in self.arrangement.columns:
+            headings, spanned = [], False
+            for depth, (name, value) in enumerate(zip(names, key, strict=True)):
+                bare = value is None or self.arrangement.grid.parameters[name].names_itself
+                label, text = self.words.input_label(name), texts[depth][value]
+                spanned = not bare and not several and depth == len(names) - 1
+                headings += [label, text] if spanned else [text if bare else f"{label} = {text}"]
+            if several or not names:
+                headings.append(self.words.result_label(quantity))
+            flat = [*headings[:-2], " = ".join(headings[-2:])] if spanned else headings
+            name = self.arrangement.column_name((key, quantity), self.spec.style.labels)
+            columns.append(Column(name, ", ".join(filter(None, flat)), tuple(headings)))
+        return tuple(columns)
+
+    def _lacks_answer(self, row: int, quantity: str, failed: bool) -> bool:
+        """As against a result that does not apply to this cell."""
+        unstable = quantity == "n_stable" and self.results.value("n_checked", row) is not None
+        return failed or unstable or (quantity.endswith(("_lower", "_upper")) and bool(self.results.value("note", row)))
+
+    def _entry(self, row: int | None, quantity: str, leads: bool, least: int) -> Entry:
+        if row is None:
+            return Entry()
+        value, failed = self.results.value(quantity, row), self.results.value("status", row) != "ok"
+        if isinstance(value, float):
+            entry = Entry(
+                self.words.figure(self.results, quantity, row, self.whole.get(quantity, False), least), is_number=True
+            )
+        elif value is None and self._lacks_answer(row, quantity, failed):
+            entry = Entry(NO_ANSWER, plain="unattainable")
+        else:
+            entry = Entry(value or "")
+        if leads and "note" not in self.layout.show:
+            own = [text for text in sentences(self.results.value("note", row)) if failed or text not in self.shared]
+            entry = replace(entry, marks=tuple(sorted(map(self.footnotes.mark, own))))
+        if self.results.below_target(quantity, row, self.spec.style.target):
+            entry = replace(entry, marks=(*entry.marks, BELOW_TARGET), flags=("below the target",))
+            self.any_below_target = True
+        simulated = self.results.value("method", row) == "simulated" or self.results.value("true_se", row) is not None
+        return self.marks.applied(replace(entry, simulated=simulated), row, quantity)
+
+    def _cells(self, key: Key) -> tuple[Entry, ...]:
+        columns = self.arrangement.columns
+        return tuple(
+            self._entry(
+                self.arrangement.places.get((key, across)),
+                quantity,
+                index == 0 or columns[index - 1][0] != across,
+                self.shared_digits[index],
+            )
+            for index, (across, quantity) in enumerate(columns)
+        )
+
+    def document(self) -> Document:
+        (stub, labels), columns, keys = self._stub(), self._columns(), self.arrangement.rows
+        grouped = len(self.layout.rows) > 1 and 2 * len({key[0] for key in keys}) <= len(keys)
+        rows = tuple(
+            Row(tuple(column[i] for column in labels), self._cells(key), grouped and i > 0 and key[0] != keys[i - 1][0])
+            for i, key in enumerate(keys)
+        )
+        everywhere = shared_cautions(self.results, True)
+        unmarked = [text for text in self.shared if text not in self.footnotes.letters]
+        general = [general_note(self.words, self.layout, self.results)]
+        general += [text for text in unmarked if text in everywhere]
+        if in_some := [text[0].lower() + text[1:].rstrip(".") for text in unmarked if text not in everywhere]:
+            general.append(f"In some cells, {'. In some, '.join(in_some)}.")
+        notes = [
+            " ".join(general),
+            *(f"{mark}: {self.words.assignment(*what)}." for what, mark in self.legend.items()),
+            *self.spec.notes,
+        ]
+        marked = [*self.footnotes.notes(), *self.marks.notes()]
+        marked += [Note(BELOW_TARGET, "Below the target power, before rounding.")] * self.any_below_target
+        return Document(
+            self.spec.name,
+            self.spec.title,
+            self.spec.caption,
+            (Table(stub, columns, rows),),
+            (*(Note("", text) for text in notes), *marked),
+            self.spec.style.decimal_comma,
+        )
+
+
+def grid_document(
+    spec: TableSpec, arrangement: Arrangement, results: Results, disagreements: Disagreements
+) -> Document:
+    return _Builder(spec, arrangement, results, disagreements).document()

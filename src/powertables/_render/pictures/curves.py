@@ -1,0 +1,111 @@
+"""The numbers behind the pictures of power against n."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from powertables._grids.arrangement import input_columns
+from powertables._grids.layout import varying
+from powertables._grids.results import Results
+from powertables._numerics.arrays import Array
+from powertables._render.wording import Vocabulary
+from powertables._solver.cells import Cells
+from powertables._solver.model import Model
+from powertables._solver.smooth_search import smooth_n
+
+_POINTS = {"smooth": 200, "sawtooth": 300, "noisy": 12}
+
+
+@dataclass(frozen=True)
+class Curve:
+    label: str
+    n: Array
+    power: Array
+    target: float | None = None
+    # The n that reaches the target, and its power.
+    answer: tuple[float, float] | None = None
+
+
+def series_labels(words: Vocabulary, results: Results, apart_from: tuple[str, ...] = ()) -> list[str]:
+    """For each result row, what tells it from the others."""
+    names = [name for name in varying(words.grid) if name not in (*apart_from, "term")]
+    names = ["label"] + [name for name in names if name in words.grid.axes] if "label" in names else names
+    names += ["term"] * (len(results.used("term")) > 1)
+    columns = input_columns(words.grid, results, names)
+
+    def part(name: str, value: object) -> str:
+        return (
+            words.inputs(name, [value])[value]
+            if words.grid.parameters[name].names_itself
+            else words.assignment(name, value)
+        )
+
+    return [
+        ", ".join(
+            part(name, column.at(row))
+            for name, column in zip(names, columns, strict=True)
+            if column.at(row) is not None
+        )
+        for row in range(len(results))
+    ]
+
+
+def _models(words: Vocabulary) -> Iterator[tuple[Model, Cells]]:
+    """Each result row's model and cell, in the order of the results."""
+    for number in range(words.grid.size):
+        for _, question in words.grid.questions(number, number + 1):
+            yield from ((model, question.cells) for model in question.models)
+
+
+def _traced(model: Model, cell: Cells, low: float, high: float) -> tuple[Array, Array]:
+    low = max(low, float(model.smallest_n(cell)[0]))
+    n = np.unique(np.round(np.linspace(low, max(high, low + 1), _POINTS[model.curve])))
+    cells = Cells(
+        len(n),
+        {k: np.repeat(v, len(n)) if isinstance(v, np.ndarray) else v for k, v in cell.values.items()},
+        cell.given,
+    )
+    within = np.flatnonzero(~model.refusal(cells, model.groups.whole(n))[0])
+    return n[within], model.power(cells.take(within), model.groups.whole(n[within]))
+
+
+def power_curves(words: Vocabulary, results: Results) -> list[Curve]:
+    rows = range(len(results))
+    if "n" in words.grid.axes:
+        labels, n, power = (
+            np.array(series_labels(words, results, ("n",))),
+            results.columns["n"],
+            results.columns["power"],
+        )
+        assert isinstance(n, np.ndarray) and isinstance(power, np.ndarray)
+        order = np.argsort(n, kind="stable")
+        return [
+            Curve(label, n[order][labels[order] == label], power[order][labels[order] == label])
+            for label in dict.fromkeys(labels.tolist())
+        ]
+    answers = sorted(filter(None, (results.value("n", row) for row in rows))) or [100]
+    curves = []
+    for row, label, (model, cell) in zip(rows, series_labels(words, results), _models(words), strict=True):
+        found = results.value("n", row)
+        answer = (found, results.value("power", row)) if found else None
+        curves.append(
+            Curve(label, *_traced(model, cell, 1, 1.3 * answers[-1] + 3), results.value("target_power", row), answer)
+        )
+    return curves
+
+
+def sawtooth(words: Vocabulary, results: Results) -> tuple[Curve, Curve]:
+    """Exact power at every n around the answer, and the formula that approximates it."""
+    model, cell = next(_models(words))
+    formula = smooth_n(model.formula, cell)
+    rough = (float(formula["n"][0]), float(formula["power"][0])) if np.isfinite(formula["n"][0]) else None
+    first = results.value("n", 0) or (rough[0] if rough else 50)
+    last = results.value("n_stable", 0) or first
+    margin = max(min(0.35 * first, 120), 8)
+    target, answer = results.value("target_power", 0), results.value("n", 0)
+    exact = _traced(model, cell, first - margin, last + margin)
+    return (
+        Curve("Exact", *exact, target, (answer, results.value("power", 0)) if answer else None),
+        Curve("Formula", *_traced(model.formula, cell, first - margin, last + margin), target, rough),
+    )

@@ -1,0 +1,169 @@
+"""From a description of pilot data to the tables as printed."""
+
+from collections.abc import Mapping, Sequence
+
+from powertables._config.specs import Style, TableSpec
+from powertables._pilot.association import Measure, Undefined, expected_counts
+from powertables._pilot.data import Description, Pilot
+from powertables._pilot.measures import CAUTION, WHOLE_MEASURES
+from powertables._render.document import NO_ANSWER, Column, Document, Entry, Note, Row, Table
+from powertables._render.grid_tables import Disagreements, Marks
+from powertables._render.notes import Footnotes
+from powertables._render.rounding import input_texts, rounded, styled
+
+_SECTIONS = {
+    "Tests": {
+        "n": "N",
+        "chi_square": "Pearson's X²",
+        "df": "df",
+        "p_value": "p",
+        "g_squared": "Likelihood-ratio G²",
+        "g_squared_p_value": "p for G²",
+    },
+    "From X²": {
+        "phi_squared": "Mean square contingency φ²",
+        "contingency_c": "Contingency coefficient C",
+        "sakoda": "Sakoda's adjusted C",
+        "sakoda_squared": "Sakoda's adjusted C²",
+        "tschuprow_t": "Tschuprow's T",
+        "tschuprow_t_squared": "Tschuprow's T²",
+        "cramers_v": "Cramér's V",
+        "cramers_v_squared": "Cramér's V²",
+        "e": "Kim and Eom's e",
+        "w": "Cohen's w",
+    },
+    "Nominal": {
+        "lambda_c_given_r": "λ, column from row",
+        "lambda_r_given_c": "λ, row from column",
+        "lambda_symmetric": "λ, symmetric",
+        "tau_c_given_r": "Goodman and Kruskal's τ, column from row",
+        "tau_r_given_c": "Goodman and Kruskal's τ, row from column",
+    },
+    "Ordinal": {
+        "gamma": "Goodman and Kruskal's γ",
+        "tau_b": "Kendall's τ-b",
+        "tau_c": "Stuart's τ-c",
+        "somers_d_c_given_r": "Somers's D, column from row",
+        "somers_d_r_given_c": "Somers's D, row from column",
+        "somers_d_symmetric": "Somers's D, symmetric",
+    },
+    "2 by 2": {
+        "phi": "Signed φ",
+        "odds_ratio": "Odds ratio",
+        "log_odds_ratio": "Log odds ratio",
+        "yule_q": "Yule's Q",
+        "yule_y": "Yule's Y",
+        "quetelet": "Quetelet's degree of influence",
+        "relative_risk": "Relative risk",
+        "risk_difference": "Risk difference",
+        "mcnemar": "McNemar's X² (paired data only)",
+        "mcnemar_p_value": "p for McNemar's X²",
+    },
+    "Analogous ANOVA": {"k": "Groups", "v": "Mai and Zhang's v"},
+    "Planning": {"observed_power": "Observed power", "replication_n": "N for a replication"},
+}
+_UNBOUNDED = (
+    "chi_square",
+    "g_squared",
+    "phi_squared",
+    "e",
+    "w",
+    "odds_ratio",
+    "log_odds_ratio",
+    "quetelet",
+    "relative_risk",
+    "mcnemar",
+    "v",
+)
+
+
+def _columns(*labels: str) -> tuple[Column, ...]:
+    return tuple(Column(label, label, (label,)) for label in labels)
+
+
+def _number(value: float, digits: int, style: Style, bounded: bool = False) -> Entry:
+    return Entry(styled(rounded(value, digits), style, bounded), is_number=True)
+
+
+def _cross_classification(pilot: Pilot, counts: Sequence[Sequence[int]], style: Style) -> Table:
+    rows = []
+    for index, (name, observed, expected) in enumerate(
+        zip(pilot.row_names, counts, expected_counts(counts), strict=True)
+    ):
+        cells = tuple(_number(count, 0, style) for count in (*observed, sum(observed)))
+        rows.append(Row((Entry(name), Entry("Observed")), cells, starts_group=index > 0))
+        cells = (*(_number(count, 1, style) for count in expected), Entry())
+        rows.append(Row((Entry(name, repeats=True), Entry("Expected")), cells))
+    totals = [sum(column) for column in zip(*counts, strict=True)]
+    rows.append(
+        Row((Entry("Total"), Entry("Observed")), tuple(_number(n, 0, style) for n in (*totals, sum(totals))), True)
+    )
+    return Table(
+        _columns(pilot.variable or "Row", "Count"), _columns(*pilot.column_names, "Total"), tuple(rows), "Counts"
+    )
+
+
+def _groups(pilot: Pilot, style: Style) -> Table:
+    rows = tuple(
+        Row((Entry(name),), (_number(size, 0, style), _number(events, 0, style), _number(events / size, 3, style)))
+        for name, size, events in zip(pilot.row_names, pilot.sizes, pilot.events, strict=True)
+    )
+    return Table(_columns(pilot.variable or "Group"), _columns("n", "Total", "Mean"), rows, "Groups")
+
+
+class _Measures:
+    def __init__(self, measures: Mapping[str, Measure], style: Style, disagreements: Disagreements) -> None:
+        self.measures, self.style, self.footnotes, self.marks = measures, style, Footnotes(), Marks(disagreements)
+
+    def entry(self, name: str) -> Entry:
+        value, digits = self.measures[name], self.style.digits
+        if isinstance(value, Undefined):
+            return Entry(NO_ANSWER, marks=(self.footnotes.mark(f"Undefined: {value.reason}."),), plain="undefined")
+        places = 0 if name in WHOLE_MEASURES else digits if isinstance(digits, int) else digits.get(name, 3)
+        entry = _number(value, places, self.style, name not in _UNBOUNDED and not name.startswith("ss_"))
+        if name.endswith("p_value") and value < 0.5 * 10.0**-places:
+            entry = Entry("<" + _number(10.0**-places, places, self.style, True).text, is_number=True)
+        return self.marks.applied(entry, None, name)
+
+    def analogous_anova(self) -> Table:
+        rows = []
+        for source, label in (("between", "Between groups"), ("within", "Within groups"), ("total", "Total")):
+            test = (
+                (self.entry("ss_between"), self.entry("anova_p_value")) if source == "between" else (Entry(), Entry())
+            )
+            rows.append(Row((Entry(label),), (self.entry(f"ss_{source}"), self.entry(f"df_{source}"), *test)))
+        return Table(_columns("Source"), _columns("Variation", "df", "D", "p"), tuple(rows), "Analogous ANOVA")
+
+    def table(self) -> Table:
+        rows: list[Row] = []
+        for section, labels in _SECTIONS.items():
+            for index, name in enumerate(name for name in labels if name in self.measures):
+                stub = Entry(section, repeats=index > 0), Entry(self.style.labels.get(name, labels[name]), plain=name)
+                rows.append(Row(stub, (self.entry(name),), starts_group=bool(rows) and index == 0))
+        return Table(_columns("Kind", "Measure"), _columns("Value"), tuple(rows), "Tests and effect sizes")
+
+
+def description_document(spec: TableSpec, measures: Mapping[str, Measure], disagreements: Disagreements) -> Document:
+    assert isinstance(spec.content, Description)
+    pilot, style = spec.content.pilot, spec.style
+    printer = _Measures(measures, style, disagreements)
+    tables = [_cross_classification(pilot, pilot.counts, style) if pilot.counts else _groups(pilot, style)]
+    tables += [printer.analogous_anova()] if pilot.family else []
+    tables.append(printer.table())
+    alpha, power = (styled(input_texts([x], 2)[x], style, True) for x in (spec.content.alpha, spec.content.power))
+    test = "Chi-square test of independence" if pilot.counts else "Likelihood-ratio test of equal rates"
+    said = [
+        f"{test}, two-sided; α = {alpha}. N counts everyone, and gives a replication a power of {power}. "
+        "Method: noncentral chi-square."
+    ]
+    if pilot.counts:
+        said.append("Ordinal measures take the categories in the order shown, and mean nothing if they have no order.")
+        said += ["Risks are of the first column, in the first row against the second."] * ("phi" in measures)
+        said += ["An expected count is below 5, so the p-values may be far off."] * bool(
+            expected_counts(pilot.counts).min() < 5
+        )
+    else:
+        said.append("Variation is minus twice the Poisson log-likelihood without its constant, so it can be negative.")
+    notes = [Note("", text) for text in (" ".join(said), CAUTION, *spec.notes)]
+    marked = (*printer.footnotes.notes(), *printer.marks.notes())
+    return Document(spec.name, spec.title, spec.caption, tuple(tables), (*notes, *marked), style.decimal_comma)

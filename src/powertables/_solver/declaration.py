@@ -1,0 +1,80 @@
+"""What a design declares: all that the config, the calculator and the printer know of a test."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from powertables._solver.cells import Cells
+from powertables._solver.model import Model
+from powertables._solver.parameters import COMMON, Parameter
+from powertables._solver.quantities import Quantity
+
+
+@dataclass(frozen=True)
+class Word:
+    """One value of a parameter: as a heading, and within a sentence."""
+
+    label: str
+    phrase: str = ""
+
+
+@dataclass(frozen=True)
+class Restated:
+    column: str
+    # What to call the column's text, and what to say in its place if it differs between a table's cells.
+    name: str
+    otherwise: str
+    # Parameters that need the text to be understood, though they are not the input.
+    also_for: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Picture:
+    # Given the picture's batches of cells: conditions that must hold, each with its words.
+    needs: Callable[[Sequence[Cells]], Iterable[tuple[bool, str]]] = lambda batches: ()
+    # Given its first cell: what the chart takes besides the results.
+    plotted: Callable[[Cells], Mapping[str, Any]] = lambda cell: {}
+
+
+@dataclass(frozen=True)
+class Design:
+    title: str
+    # The first is the default.
+    methods: Mapping[str, Word]
+    own_parameters: tuple[Parameter, ...]
+    # The design's quantities that these cells leave out, each of which could be the unknown.
+    left_out: Callable[[Cells], Sequence[str]]
+    # Checks what spans parameters, given the unknown, and sets up one model for each result row.
+    models: Callable[[Cells, str], Sequence[Model]]
+    example: str
+    # What `find` may name besides what is left out.
+    findable: tuple[str, ...] = ("alpha",)
+    # For each unknown, the results that a table shows if it is not told.
+    shows: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    # A design that only reports names its result here, and has no unknown to solve for.
+    reports: str = ""
+    common: tuple[Parameter, ...] = COMMON
+    # Its result columns beyond those that the solver knows.
+    results: Mapping[str, Quantity] = field(default_factory=dict)
+    # How to print the values of its parameters of the kind "word".
+    words: Mapping[str, Word] = field(default_factory=dict)
+    # Inputs that a result column states more clearly than their typed form does.
+    restated: Mapping[str, Restated] = field(default_factory=dict)
+    # By kind, the pictures that suit it besides those of power against n.
+    pictures: Mapping[str, Picture] = field(default_factory=dict)
+
+    @cached_property
+    def parameters(self) -> dict[str, Parameter]:
+        methods = tuple(self.methods)
+        method = Parameter(
+            "method",
+            "how power is found",
+            "word",
+            "Method",
+            choices=methods,
+            default=methods[0],
+            names_itself=True,
+            in_note=False,
+        )
+        return {p.name: p for p in (*self.own_parameters, *self.common, method)}

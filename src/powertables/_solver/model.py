@@ -1,0 +1,107 @@
+"""What the solver needs to know of a test's power. A design makes a `Model` for each result row."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from powertables._numerics.arrays import Array
+from powertables._solver.cells import Cells
+from powertables._solver.groups import Groups
+
+# A sentence, and which cells it applies to.
+Remark = tuple[Any, str]
+
+NO_EFFECT = "There is no effect, so no sample size gives more power than chance."
+
+
+@dataclass(frozen=True)
+class Direction:
+    """Where to look for a detectable effect: parameter = origin + sign * x, for x up to `extent`."""
+
+    parameter: str
+    extent: Any
+    origin: Any = 0.0
+    sign: int = 1
+    column: str = ""
+    monotone: bool = True
+    whole: bool = False
+
+
+class Model:
+    """The power of one test by one method. `sizes` is an array by group and cell."""
+
+    # Formulas are smooth in n, exact power is a sawtooth, and simulated power is noisy.
+    curve: Literal["smooth", "sawtooth", "noisy"] = "smooth"
+    # Whether a smooth curve is sure to rise while the groups grow in proportion.
+    monotone = True
+    groups = Groups()
+    n_counts = "everyone"
+    # Whether a tooth can be many sizes long, as when a rare count is held against a fixed expectation.
+    long_teeth = False
+    largest_alpha = 1 - 1e-12
+    # Columns that tell this model's rows from the other rows of the same cell.
+    labels: Mapping[str, str] = {}
+    # The formula that tells where a sawtooth or noisy curve crosses its target.
+    formula: "Model"
+
+    def power(self, cells: Cells, sizes: Array) -> Array:
+        raise NotImplementedError
+
+    def smallest_n(self, cells: Cells) -> Array:
+        return cells.filled(float(self.groups.smallest_n))
+
+    def obstacles(self, cells: Cells) -> Iterable[Remark]:
+        """Reasons why no sample size gives more power than chance."""
+        return ()
+
+    def exact_root(self, cells: Cells) -> Array | None:
+        """The real n that gives the target power with groups in proportion, if no search is needed."""
+        return None
+
+    def guess_n(self, cells: Cells) -> Array:
+        return cells.filled(100.0)
+
+    def directions(self, cells: Cells, unknown: str) -> Sequence[Direction]:
+        raise NotImplementedError
+
+    def details(self, cells: Cells, sizes: Array) -> Mapping[str, Any]:
+        """Further result columns: an array, or one value for all cells."""
+        return {}
+
+    def notes(self, cells: Cells, sizes: Array) -> Iterable[Remark]:
+        return ()
+
+    def is_exact(self, cells: Cells) -> bool:
+        """Whether there is no truer power to be had for these cells."""
+        return self.curve != "smooth"
+
+    def doubts(self, cells: Cells, sizes: Array) -> Iterable[Remark]:
+        """Rules of thumb against a formula, which are dropped where it is found to be close."""
+        return ()
+
+    def rough_power(self, cells: Cells, sizes: Array, power: Array) -> Array | None:
+        """For a formula that gives `power`: a quick estimate of the test's true power, if there is one."""
+        return None
+
+    def idle_settings(self, cells: Cells) -> Mapping[str, str]:
+        """The settings that were given and change nothing, each with a note that says so."""
+        return {}
+
+    def seconds(self, cells: Cells, sizes: Array) -> Array:
+        """Roughly how long one evaluation of each cell takes."""
+        return cells.filled(1e-6)
+
+    def refusal(self, cells: Cells, sizes: Array) -> Remark:
+        """The cells that are past this method's limits, and what to do instead."""
+        return cells.filled(False), ""
+
+    def tooth(self, cells: Cells, n: Array) -> Array:
+        """A stretch of n that spans a few teeth of the true power; 0 if it has none."""
+        return cells.filled(0.0)
+
+
+class Report(Model):
+    """For a design whose result is worked out directly, and is no power or sample size."""
+
+    def results(self, cells: Cells) -> Mapping[str, Any]:
+        raise NotImplementedError

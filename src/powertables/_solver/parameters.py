@@ -1,0 +1,83 @@
+"""How a design declares its parameters, and those that the solver itself reads."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from powertables import _limits
+
+Kind = Literal["number", "word", "flag", "text", "vector", "matrix", "correlations", "labels"]
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """One input of a design. The bounds apply to a number, or to each entry of a vector or matrix."""
+
+    name: str
+    help: str
+    kind: Kind = "number"
+    label: str = ""
+    low: float = -math.inf
+    high: float = math.inf
+    # Which of the bounds are themselves ruled out.
+    exclusive: Literal["", "low", "high", "both"] = ""
+    whole: bool = False
+    choices: tuple[str, ...] = ()
+    default: Any = None
+    # The methods that use it, where not all do.
+    methods: tuple[str, ...] = ()
+    # A number that shapes the set-up: cells that differ in it are not computed as one array.
+    structural: bool = False
+    # A vector whose entries may be null, or that may be given as one number.
+    gaps: bool = False
+    broadcasts: bool = False
+    # A matrix that may be given as the path of a file of counts.
+    from_file: bool = False
+    # Parts of a whole, which print as proportions do unless they are given as counts.
+    is_share: bool = False
+    # A short vector that gets a column for each entry when it labels rows.
+    spreads: bool = False
+    # Its values say what they are, so a heading need not name the parameter.
+    names_itself: bool = False
+    # False if a sentence of its own gives it, or it does not bear on the figures.
+    in_note: bool = True
+
+    @property
+    def is_array(self) -> bool:
+        return self.kind == "number" and not self.structural
+
+    @property
+    def bounded(self) -> bool:
+        return self.high <= 1 or self.is_share
+
+    @property
+    def allowed(self) -> str:
+        """The range in words, as in 'above 0 and at most 1'."""
+        ends = []
+        if self.low > -math.inf:
+            ends.append(f"{'above' if self.exclusive in ('low', 'both') else 'at least'} {_bound(self.low)}")
+        if self.high < math.inf:
+            ends.append(f"{'below' if self.exclusive in ('high', 'both') else 'at most'} {_bound(self.high)}")
+        return " and ".join(ends)
+
+
+def _bound(value: float) -> str:
+    return f"{value:,.0f}" if 1000 <= abs(value) < 1e10 else f"{value:.10g}"
+
+
+SMALLEST_ALPHA = 1e-100
+LARGEST_EFFECT = 1e6
+
+N = Parameter("n", "sample size; leave it out to solve for it", low=1, high=_limits.SAMPLE_SIZE, whole=True)
+ALPHA = Parameter(
+    "alpha", "significance level", label="α", low=SMALLEST_ALPHA, high=1, exclusive="high", default=0.05, in_note=False
+)
+COMMON = (
+    N,
+    Parameter("power", "target power; leave it out to compute power", label="Target power", low=1e-9, high=1 - 1e-9),
+    Parameter("beta", "type II error, in place of power", label="β", low=1e-9, high=1 - 1e-9),
+    ALPHA,
+    Parameter("dropout", "share expected to be lost; adds n_enrol", label="Dropout", low=0, high=0.99, structural=True),
+    Parameter("label", "a name for the case, to print in a table", "text", label="Case", names_itself=True),
+    Parameter("confirm", "beside a formula's answer, give the exact (else simulated) power", "flag", in_note=False),
+)

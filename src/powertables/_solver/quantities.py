@@ -1,0 +1,89 @@
+"""The result columns that any test may have: their order, meaning, heading and usual number of decimals."""
+
+import re
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Quantity:
+    label: str
+    help: str
+    # None for text; 0 for whole numbers.
+    digits: int | None = 3
+    # Whether simulation error moves it.
+    sampled: bool = False
+    # Text that explains the results. A release may reword it.
+    is_wording: bool = False
+    # It cannot exceed 1, so APA style drops its zero.
+    bounded: bool = False
+    # A table that shows it says what it is.
+    explained: bool = False
+    # It is a form of the effect, and so an answer when the effect is solved for.
+    is_effect: bool = False
+
+
+def _wording(label: str, help: str, sampled: bool = False) -> Quantity:
+    return Quantity(label, help, None, sampled, is_wording=True)
+
+
+def _text(label: str, help: str, sampled: bool = False) -> Quantity:
+    return Quantity(label, help, None, sampled)
+
+
+LEADING = {
+    "term": _text("Term", "which of a cell's several tests the row is"),
+    "method": _text("Method", "how power was found"),
+    "n": Quantity("n", "the sample size; when solved for, the smallest that reaches the target", 0, True),
+    "n_total": Quantity("Total n", "everyone, in all groups", 0, True),
+    "power": Quantity("Power", "the power achieved", 3, True, bounded=True),
+    "target_power": Quantity("Target power", "the power asked for", 2, bounded=True),
+    "status": _text("Status", "ok, or unattainable"),
+    "note": _wording("Note", "why a cell is unattainable, or a caution"),
+}
+FURTHER = {
+    "n_counts": _wording("n counts", "what n counts"),
+    "n_real": Quantity(
+        "Unrounded n", "the real root of a formula; empty if below the smallest design", 2, explained=True
+    ),
+    "n_stable": Quantity("Stable n", "the size from which exact power stays at the target", 0, explained=True),
+    "n_checked": Quantity("Checked to", "the largest n at which that was checked", 0),
+    "n_low": Quantity("Lowest n", "lower end of a 95% interval for a simulated n", 0, True),
+    "n_high": Quantity("Highest n", "upper end of that interval", 0, True),
+    "n_enrol": Quantity("Enrol", "n before dropout", 0, True, explained=True),
+    "n_enrol_total": Quantity("Enrol in all", "everyone before dropout", 0, True),
+    "se": Quantity("SE", "standard error of simulated power", 4, True, bounded=True),
+    "size": Quantity("Size", "the true type I error", 4, True, bounded=True, explained=True),
+    "size_at": _wording("Size taken at", "the null at which size is taken", True),
+    "true_power": Quantity(
+        "True power", "with confirm: exact or simulated power at the formula's answer", 3, True, bounded=True
+    ),
+    "true_power_lower": Quantity(
+        "True power, lower", "likewise, at the lower of two detectable values", 3, True, bounded=True
+    ),
+    "true_power_upper": Quantity(
+        "True power, upper", "and at the upper, which true_power repeats", 3, True, bounded=True
+    ),
+    "true_se": Quantity("SE", "its standard error, if simulated", 4, True, bounded=True),
+    "true_method": _wording("Confirmed by", "its method and statistic"),
+    "df": Quantity("df", "degrees of freedom (of the numerator, for F)", 2),
+    "df2": Quantity("Error df", "degrees of freedom of the denominator", 2),
+    "ncp": Quantity("λ", "the noncentrality"),
+    "effect_size": Quantity("Effect size", "the population effect size", 3, True, is_effect=True),
+    "effect_size_type": _wording("Effect size type", "which one it is"),
+}
+ASSUMED = _wording("Assumed", "an assumption made for a parameter that was left out")
+SCALE = Quantity(
+    "Multiple", "the smallest detectable multiple of the given departures from the null", 3, True, explained=True
+)
+QUANTITIES = LEADING | FURTHER
+_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+
+
+def subscripted(symbol: str, number: int) -> str:
+    return symbol + str(number).translate(_SUBSCRIPTS)
+
+
+def group_size(name: str) -> Quantity | None:
+    """The columns n1, n2 and so on."""
+    group = re.fullmatch(r"n([1-9][0-9]{0,3})", name)
+    return Quantity(subscripted("n", int(group[1])), "a group's size", 0, True) if group else None

@@ -1,0 +1,26 @@
+"""One cell's power as a function of n, for searches that go a size at a time."""
+
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+
+from powertables._numerics.arrays import Array
+from powertables._numerics.roots import first_whole
+from powertables._solver.cells import Cells
+from powertables._solver.model import Model
+from powertables._solver.ties import power_at
+
+# Power at the very smallest sizes follows no trend, so the searches try so many of them.
+SMALLEST_SIZES = 50
+
+
+def curve_of(model: Model, cell: Cells) -> Callable[[int], float]:
+    return cache(lambda n: float(power_at(model, cell, np.array([float(n)]))[0]))
+
+
+def crossing(power: Callable[[int], float], target: float, start: int, low: int, high: int) -> int:
+    def reaches(n: Array, _: Array) -> Array:
+        return np.array([power(int(n[0])) >= target])
+
+    return int(first_whole(reaches, np.array([float(start)]), low, high)[0])

@@ -1,0 +1,149 @@
+import json
+import resource
+
+import jsonschema
+import pytest
+import yaml
+from conftest import ROOT, cli
+
+from powertables._config.loading import load_config
+from powertables._config.schema import json_schema
+from powertables._pipeline.plan import Plan
+
+GOOD = """\
+tables:
+  mine:
+    test: goodness_of_fit
+    grid:
+      p: [0.2, 0.8]
+      power: 0.8
+"""
+
+
+@pytest.mark.parametrize(
+    ("config", "line", "words"),
+    [
+        (GOOD + "    colums: [p]\n", 7, ["'colums'", "Did you mean 'columns'"]),
+        (GOOD + "    alpha: 0.01\n", 7, ["'alpha'", "Move it under grid"]),
+        (GOOD + "      alhpa: 0.01\n", 7, ["'alhpa'", "Did you mean 'alpha'"]),
+        (GOOD + "      alpha: 5\n", 7, ["'alpha'", "below 1", "5%"]),
+        (GOOD + "      alpha: 0,05\n", 7, ["'alpha'", "decimal point"]),
+        (GOOD + "      alpha: [0.05, 5%]\n", 7, ["'alpha'", "listed twice"]),
+        (GOOD + "      power: 0.9\n", 7, ["'power'", "first on line 6"]),
+        (GOOD + "      n: 20\n", 6, ["'power'", "nothing is left", "Leave one out"]),
+        (GOOD.replace("      power: 0.8\n", ""), 2, ["too many unknowns", "n and power"]),
+        (GOOD.replace("0.2,", "0.3,"), 5, ["'p'", "sum to 1.1"]),
+        (GOOD.replace("goodness_of_fit", "goodness"), 3, ["'test'", "goodness_of_fit"]),
+        (GOOD + "    rows: [df]\n", 7, ["'rows'", "not an input"]),
+        (GOOD + "    show: powr\n", 7, ["'show'", "Did you mean 'power'"]),
+        (GOOD + "    digits: many\n", 7, ["'digits'", "integer"]),
+        (GOOD + "    digits: {power: 99}\n", 7, ["'power'", "10"]),
+        (GOOD + "    formats: [doc]\n", 7, ["'formats'", "'md'"]),
+        (GOOD + "    reference: none.csv\n", 7, ["'reference'", "none.csv", "Check the path"]),
+        (GOOD + "    cases:\n      - {alpha: 0.1}\n      - {alpha: -1}\n", 9, ["case 2", "'alpha'"]),
+        (GOOD + "    cases:\n      - {alpha: 0.1}\n      - {alpha: .10}\n", 9, ["case 2", "repeats case 1"]),
+        (GOOD + "    cases: [{power: 0.5}]\n", 7, ["case 1", "'power'", "one place"]),
+        (GOOD + "      alpha: {from: 0.1, to: 0.01, by: 0.01}\n", 7, ["'alpha'", "Change 'by'"]),
+    ],
+)
+def test_an_error_names_the_file_line_table_and_key(config, line, words, tmp_path):
+    (tmp_path / "my.yaml").write_text(config)
+    with pytest.raises(ValueError) as caught:
+        load_config(tmp_path / "my.yaml")
+    for word in (f"my.yaml, line {line}, table 'mine'", *words):
+        assert word in str(caught.value)
+
+
+@pytest.mark.parametrize("name", ["../up", "a/b", "index", "Book", "mine.cells", "MINE", "'a b'", "-x"])
+def test_a_name_cannot_leave_the_folder_or_collide(name, tmp_path):
+    (tmp_path / "my.yaml").write_text(GOOD + GOOD.removeprefix("tables:\n").replace("mine", name))
+    with pytest.raises(ValueError, match="line 7.*name"):
+        load_config(tmp_path / "my.yaml")
+
+
+@pytest.mark.parametrize(
+    ("figure", "message"),
+    [
+        ("{kind: sawtooth, table: mine}", "method exact"),
+        ("{kind: means, table: mine}", "anova"),
+        ("{kind: power_curve, table: min}", "Did you mean 'mine'"),
+        ("{kind: pie, table: mine}", "power_curve"),
+    ],
+)
+def test_figures_are_checked_before_any_job(figure, message, tmp_path):
+    (tmp_path / "my.yaml").write_text(f"{GOOD}figures:\n  f: {figure}\n")
+    with pytest.raises(ValueError, match=f"line 8, figure 'f'.*{message}"):
+        Plan(tmp_path / "my.yaml", tmp_path / "out")
+
+
+def test_scalars_mean_what_people_mean(tmp_path):
+    (tmp_path / "my.yaml").write_text(
+        "tables:\n  010:\n    title: 2:1\n    test: anova\n    grid:\n      design: 2w\n      "
+        "labels: {no: [on, 1.10]}\n"
+        "      mu: [-.5, 1e-3]\n      sd: 1_000\n      n: 010\n      alpha: [1e-3, .10, 5%, 7.3 %, 1/8]\n"
+    )
+    table = load_config(tmp_path / "my.yaml").tables[0]
+    assert (table.name, table.title) == ("010", "2:1")
+    assert {name: list(axis) for name, axis in table.content.axes.items()} == {
+        "design": ["2w"],
+        "labels": [(("no", ("on", "1.10")),)],
+        "mu": [(-0.5, 0.001)],
+        "sd": [1000],
+        "n": [10],
+        "alpha": [0.001, 0.1, 0.05, 0.073, 0.125],
+    }
+
+
+def table(body):
+    return f"tables:\n  t: {body}\n"
+
+
+BOMB = "a0: &a0 [x, x, x, x, x, x, x, x, x, x]\n" + "".join(
+    f"a{i}: &a{i} [{f'*a{i - 1}, ' * 10}]\n" for i in range(1, 12)
+)
+
+
+@pytest.mark.parametrize(
+    ("config", "message"),
+    [
+        (BOMB, "aliases"),
+        ("a: &a [*a]\n", "no &a is complete"),
+        ("a: " + "[" * 100_000, "nest"),
+        ("#" * 3_000_000, "limit of 2 MB"),
+        ("a: !!python/object/apply:os.getcwd []\n", "tags"),
+        (table("{test: chi_square, grid: {df: 1, w: 0.1, n: {from: 1, to: 1e14}}}"), "limit"),
+        (
+            table("{test: chi_square, grid: {df: {from: 1, to: 1e6}, w: 0.1, n: {from: 1, to: 1e6}}}"),
+            "20,000,000 cells",
+        ),
+        (table("{test: k_proportions, grid: {p: [.1, .2], n: 9, method: simulated, reps: 1e12}}"), "100,000,000"),
+        (
+            table("{test: k_proportions, grid: {p: [.1, .2], n: 9, method: simulated, seed: {from: 1, to: 1e6}}}"),
+            "combinations",
+        ),
+        (table("{test: k_proportions, grid: {p: [.1, .2, .3, .4, .5, .6], n: 9999, method: exact}}"), "simulated"),
+        (table("{test: anova, grid: {design: 999999999b, f: 0.1, n: 9}}"), "256 cells"),
+    ],
+    ids=range(11),
+)
+def test_past_a_limit_it_refuses_within_two_gigabytes(config, message, tmp_path):
+    (tmp_path / "my.yaml").write_text(config)
+
+    def cap():
+        resource.setrlimit(resource.RLIMIT_AS, (2**31, 2**31))
+
+    done = cli(
+        "run", "my.yaml", "--out", "out", cwd=tmp_path, status=2, preexec_fn=cap, env={"OPENBLAS_NUM_THREADS": "1"}
+    )
+    assert message in done.stderr
+    assert not (tmp_path / "out").exists()
+
+
+def test_the_schema_is_current_and_strict():
+    schema = json.loads((ROOT / "workflow/schemas/config.schema.json").read_text())
+    assert schema == json_schema(), "run: make docs"
+    for name in ("config.yaml", "starter.yaml"):
+        jsonschema.validate(yaml.safe_load((ROOT / "config" / name).read_text(encoding="utf-8")), schema)
+    for bad in (GOOD + "    colums: [p]\n", GOOD + "      alhpa: 0.01\n", GOOD + "      alpha: 5\n"):
+        with pytest.raises(jsonschema.ValidationError):
+            jsonschema.validate(yaml.safe_load(bad), schema)

@@ -1,0 +1,24 @@
+import numpy as np
+import pytest
+from statsmodels.stats.multitest import multipletests
+
+from powertables._numerics.p_adjust import adjust
+
+
+@pytest.mark.parametrize(
+    ("ours", "theirs"),
+    [
+        ("bonferroni",) * 2,
+        ("holm",) * 2,
+        ("hochberg", "simes-hochberg"),
+        ("hommel",) * 2,
+        ("bh", "fdr_bh"),
+        ("by", "fdr_by"),
+    ],
+)
+def test_p_adjust_agrees_with_statsmodels(ours, theirs):
+    rng = np.random.default_rng(2)
+    for count in (1, 2, 3, 9):
+        p = (rng.random((count, 8)) ** 3).round(2)
+        expected = np.column_stack([multipletests(column, method=theirs)[1] for column in p.T])
+        assert adjust(p, ours) == pytest.approx(expected)
