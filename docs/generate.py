@@ -8,6 +8,7 @@ from pathlib import Path
 
 from powertables._cli.help_text import parameter_help
 from powertables._config import schema
+from powertables._config.json_schema import json_schema
 from powertables._designs.registry import MODULES, design_named
 from powertables._designs.shared_parameters import SIMULATION, UNEQUAL_GROUPS
 from powertables._solver.parameters import COMMON, Parameter
@@ -74,7 +75,7 @@ def generated() -> dict[Path, str]:
     files = {
         path: marked.sub(lambda match: match[1] + parts[match[2]] + match[3], text) for path, text in pages.items()
     }
-    return files | {ROOT / "workflow/schemas/config.schema.json": json.dumps(schema.json_schema(), indent=1) + "\n"}
+    return files | {ROOT / "workflow/schemas/config.schema.json": json.dumps(json_schema(), indent=1) + "\n"}
 
 
 if __name__ == "__main__":

@@ -1,4 +1,6 @@
+import contextlib
 import json
+import re
 import resource
 
 import jsonschema
@@ -6,10 +8,11 @@ import pytest
 import yaml
 from conftest import ROOT, cli
 
+from powertables._config.json_schema import json_schema
 from powertables._config.loading import load_config
-from powertables._config.schema import json_schema
 from powertables._pipeline.plan import Plan
 
+VALIDATOR = jsonschema.Draft202012Validator(json_schema())
 GOOD = """\
 tables:
   mine:
@@ -147,3 +150,44 @@ def test_the_schema_is_current_and_strict():
     for bad in (GOOD + "    colums: [p]\n", GOOD + "      alhpa: 0.01\n", GOOD + "      alpha: 5\n"):
         with pytest.raises(jsonschema.ValidationError):
             jsonschema.validate(yaml.safe_load(bad), schema)
+
+
+@pytest.mark.parametrize(
+    ("change", "is_valid"),
+    [
+        *(
+            (line, True)
+            for line in ("show: n", "target: 80%", "title: 2024", "digits: '3'", "formats: md", "notes: One.")
+        ),
+        *(
+            (line, True)
+            for line in ("leading_zero: 'No'", "labels: {z: 1}", "text_width: 3e2", "cases: [{alpha: 1/20}]")
+        ),
+        *((line, True) for line in ("cases: [{alternative: Two Sided}]", "cases: [{sizes: [500, null]}]")),
+        *((line, False) for line in ("target: 80", "target: high", "digits: 11", "formats: pdf", "text_width: 5")),
+        *((line, False) for line in ("cases: [{alpha: abc}]", "cases: [{alpha: 1}]", "cases: [{test: chisquare}]")),
+        *(
+            (line, False)
+            for line in ("cases: [{method: t}]", "cases: [{w: 1}]", "mark_notes: maybe", "test: chisquare")
+        ),
+        ("grid: {p1: [0.1, {from: 20%, to: 0.3, by: 0.1}], p2: 0.5, n: 1e3, confirm: yes}", True),
+        ("grid: {p1: 0.1, p2: 0.5, n: 10, alpha: abc}", False),
+        ("grid: {p1: 0.1, p2: 0.5, n: [10, 2.5]}", False),
+        ("grid: {p1: 0.1, p2: 0.5, n: {from: 1, until: 3}}", False),
+    ],
+)
+def test_the_schema_and_the_program_agree(change, is_valid, tmp_path):
+    lines = {
+        "test": "test: two_proportions",
+        "grid": "grid: {p1: 0.3, p2: 0.5, power: 0.8}",
+        change.split(":")[0]: change,
+    }
+    (tmp_path / "my.yaml").write_text(text := "tables:\n  t:\n" + "".join(f"    {line}\n" for line in lines.values()))
+    assert VALIDATOR.is_valid(yaml.safe_load(text)) == is_valid
+    with contextlib.nullcontext() if is_valid else pytest.raises(ValueError):
+        load_config(tmp_path / "my.yaml")
+
+
+def test_the_schema_holds_only_keywords():
+    jsonschema.Draft202012Validator.check_schema(VALIDATOR.schema)
+    assert not re.search(r'"(ge|le|gt|lt)":', json.dumps(VALIDATOR.schema))

@@ -5,10 +5,8 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 from powertables import _limits
-from powertables._designs.registry import MODULES, design_named
 from powertables._grids.values import number
 from powertables._pilot.options import OPTION_HELP
-from powertables._solver.parameters import Parameter
 
 FigureKind = Literal["power_curve", "sawtooth", "densities", "accuracy", "means", "p_values"]
 
@@ -116,35 +114,3 @@ class Config(Strict):
     figures: dict[str, Figure] = Field(
         default_factory=dict, max_length=_limits.TABLES, description="The pictures, by file name."
     )
-
-
-def _parameter_schema(parameter: Parameter) -> dict[str, Any]:
-    schema: dict[str, Any] = {"description": parameter.help}
-    if parameter.kind == "word":
-        one: dict[str, Any] = {"enum": list(parameter.choices)}
-        return schema | {"anyOf": [one, {"type": "array", "items": one}]}
-    bounds = {"minimum": parameter.low, "maximum": parameter.high}
-    return schema | {key: bound for key, bound in bounds.items() if abs(bound) < 1e300}
-
-
-def json_schema() -> dict[str, Any]:
-    """The models' schema, with each test's parameters for its grid."""
-    schema = Config.model_json_schema()
-    grids = {
-        test: {
-            "properties": {name: _parameter_schema(p) for name, p in design_named(test).parameters.items()}
-            | {"find": {}},
-            "additionalProperties": False,
-        }
-        for test in MODULES
-    }
-    schema["$defs"] |= {f"{test}_grid": grid for test, grid in grids.items()}
-    for name in ("Table", "Figure"):
-        schema["$defs"][name]["allOf"] = [
-            {
-                "if": {"properties": {"test": {"const": test}}, "required": ["test"]},
-                "then": {"properties": {"grid": {"$ref": f"#/$defs/{test}_grid"}}},
-            }
-            for test in MODULES
-        ]
-    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}

@@ -16,7 +16,7 @@ from powertables._solver.parameters import Parameter
 
 _DECIMAL = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,4})?"
 _NUMBER = re.compile(rf"({_DECIMAL})\s*(?:(%)|/\s*({_DECIMAL}))?")
-_FLAGS = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no": False, "off": False, "0": False}
+FLAGS = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no": False, "off": False, "0": False}
 _DEPTHS = {"vector": 1, "matrix": 2}
 _LONGEST_TEXT = 200
 
@@ -112,9 +112,9 @@ def one_value(parameter: Parameter, raw: Any) -> Any:
     if kind == "number":
         return float(_checked(parameter, np.array([number(raw)]))[0])
     if kind == "flag":
-        if is_list(raw) or str(raw).strip().lower() not in _FLAGS:
+        if is_list(raw) or str(raw).strip().lower() not in FLAGS:
             raise InputError(f"expected true or false, and found {shown(raw)}.")
-        return _FLAGS[str(raw).strip().lower()]
+        return FLAGS[str(raw).strip().lower()]
     if kind in ("word", "text"):
         return _word(parameter, raw) if kind == "word" else _text(raw)
     if kind == "labels":

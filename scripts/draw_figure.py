@@ -1,4 +1,0 @@
-from powertables._pipeline.drawing import draw_figure
-from powertables._pipeline.job import run
-
-run(draw_figure)

@@ -1,4 +1,0 @@
-from powertables._pipeline.gathering import gather
-from powertables._pipeline.job import run
-
-run(gather)
