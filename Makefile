@@ -6,6 +6,7 @@ PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 .PHONY: tables test lint check bench docs test-oldest test-slurm lock clean
 
 tables: $(ENVIRONMENT)
+	$(BIN)/python -m compileall -q src
 	$(BIN)/python -m powertables run --out outputs
 
 test: $(ENVIRONMENT)
@@ -23,6 +24,7 @@ check: $(ENVIRONMENT)
 
 bench: $(ENVIRONMENT)
 	$(PIP) --constraint requirements/pinned.txt pingouin
+	$(BIN)/python -m compileall -q src
 	$(BIN)/python benchmarks/run.py $(PARTS)
 
 docs: $(ENVIRONMENT)

@@ -6,6 +6,7 @@ channels:
   - nodefaults
 dependencies:
   - python>=3.11
+  - filelock>=4.6
   - jinja2>=3.1.6
   - matplotlib>=3.9
   - mpmath>=1.3
@@ -16,3 +17,4 @@ dependencies:
   - pyyaml>=6.0
   - scipy>=1.15
   - snakemake>=9.27,<10
+  - tqdm>=4.66

@@ -49,24 +49,34 @@ def calculator() -> None:
 def pipeline() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        heading("All bundled tables and pictures, 2 cores")
+        heading("The pipeline on 2 cores, in Snakemake runs that have nothing to do")
         # With its target in place Snakemake runs no job, which is the quickest that it gets.
         (folder / "Snakefile").write_text('rule all:\n    input: "Snakefile"\n')
-        empty = seconds_of([SNAKEMAKE, "--cores", 2], folder)
-        bundled = [SNAKEMAKE, "--cores", 2, "--config", f"out={folder / 'bundled'}"]
-        seconds, peak = timed(lambda: command(bundled, ROOT), 1)
-        idle = seconds_of(bundled, ROOT)
-        line(
-            f"an empty Snakemake run: {duration(empty)}; from nothing: {duration(seconds)}, peak "
-            f"{peak:.0f} MB; with nothing to do: {duration(idle)}"
-        )
-        target("from nothing, in empty runs", seconds / empty, at_most=30)
-        target("with nothing to do, in empty runs", idle / empty, at_most=2.5)
+        config = shutil.copytree(ROOT / "config", folder / "bundled") / "config.yaml"
+        bundled = [config, "--out", folder / "out", "--cores", 2]
 
-        heading("One table of 9 cells")
-        line(f"powertables run: {duration(timed(lambda: run(SMALL, folder, 'small'))[0])}")
+        def from_nothing() -> None:
+            shutil.rmtree(folder / "out", ignore_errors=True)
+            command([POWERTABLES, "run", *bundled])
+
+        def retitled() -> None:
+            config.write_text(config.read_text("utf-8").replace("Liu's Table 1:", "Liu's Table 1::", 1), "utf-8")
+            command([POWERTABLES, "run", *bundled])
+
+        work = {
+            "one table of nine cells, from nothing": (lambda: run(SMALL, folder, "small"), 2.2),
+            "all bundled tables and pictures, from nothing": (from_nothing, 8),
+            "one title edited": (retitled, 2.5),
+            "nothing to do": (lambda: command([POWERTABLES, "run", *bundled]), 2.5),
+            "check on them": (lambda: command([POWERTABLES, "check", *bundled]), 8),
+        }
+        for name, (job, most) in work.items():
+            # The machine's speed wanders, so the yardstick is timed beside each piece of work.
+            empty, seconds = seconds_of([SNAKEMAKE, "--cores", 2], folder), timed(job)[0]
+            line(f"{name}: {duration(seconds)}; an empty run: {duration(empty)}")
+            target(f"{name}, in empty runs", seconds / empty, at_most=most)
         if r_has("pwr"):
-            line(f"a plain R script with pwr: {duration(seconds_of(['Rscript', '-e', SMALL_IN_R]))}")
+            line(f"the nine cells in a plain R script with pwr: {duration(seconds_of(['Rscript', '-e', SMALL_IN_R]))}")
         else:
             line("pwr: skipped, as it is not installed")
 

@@ -1,3 +1,5 @@
+import contextlib
+import io
 import os
 import shutil
 import subprocess
@@ -7,7 +9,8 @@ from pathlib import Path
 import pytest
 
 import powertables
-from powertables._pipeline import aggregating, computing, drawing, gathering, publishing, rendering
+from powertables._cli.main import main
+from powertables._pipeline.jobs import Run
 from powertables._pipeline.plan import Plan
 
 # The tests run in parallel, and each process would start a thread for every core.
@@ -48,8 +51,14 @@ def execute(command, cwd=None, env=None, **options):
     )
 
 
-def cli(*words, status=0, **options):
-    done = execute([sys.executable, "-m", "powertables", *words], **options)
+def cli(*words, status=0, cwd=".", **options):
+    """In this process, which saves loading everything again, unless an option needs a new one."""
+    if options:
+        done = execute([sys.executable, "-m", "powertables", *words], cwd=cwd, **options)
+    else:
+        out, err = io.StringIO(), io.StringIO()
+        with contextlib.chdir(cwd), contextlib.redirect_stdout(out), contextlib.redirect_stderr(err):
+            done = subprocess.CompletedProcess(words, main(list(map(str, words))), out.getvalue(), err.getvalue())
     assert done.returncode == status, done.stdout + done.stderr
     assert "Traceback" not in done.stderr
     return done
@@ -75,11 +84,10 @@ def need(*programs):
 
 def copy_checkout(target):
     target.mkdir()
-    for name in ("src", "workflow", "scripts", "config"):
-        shutil.copytree(ROOT / name, target / name, ignore=shutil.ignore_patterns("__pycache__"))
+    for name in ("src", "workflow", "profiles", "config"):
+        shutil.copytree(ROOT / name, target / name)
     for name in ("Snakefile", "environment.yml", "pyproject.toml", "README.md"):
         shutil.copy(ROOT / name, target)
-    (target / "profiles").symlink_to("workflow/profiles")
     return target
 
 
@@ -104,32 +112,26 @@ def checkout(tmp_path):
 
 
 @pytest.fixture
-def make(tmp_path, monkeypatch):
+def make(tmp_path):
     """Runs a config's jobs in this process, which is quicker than through Snakemake, and gives the folder."""
 
-    def run(config, **files):
+    def made(config, **files):
         for name, text in {"config.yaml": config, **files}.items():
             (tmp_path / name.replace("_dot_", ".")).write_text(text, encoding="utf-8")
-        plan = Plan(tmp_path / "config.yaml", tmp_path / "out")
-        plan.begin()
+        run = Run(plan := Plan(tmp_path / "config.yaml", tmp_path / "out"))
         try:
-            run_jobs(plan)
+            run.begin(parallel=False)
+            for table, blocks in plan.blocks.items():
+                for cut in blocks:
+                    run.compute(table, *cut)
+                run.aggregate(table)
+                run.render(table)
+            for name in plan.pictures:
+                run.draw(name)
+            run.gather()
+            run.publish()
         finally:
-            plan.release()
+            run.end()
         return plan.out
 
-    def run_jobs(plan):
-        monkeypatch.chdir(plan.work)
-        for path in (Path(block) for blocks in plan.block_files.values() for block in blocks):
-            computing.compute_block(path.parent.name, *path.stem.split("-")[1:], path)
-        for job, paths in (
-            (aggregating.aggregate, plan.cell_files.values()),
-            (rendering.render_table, plan.table_files.values()),
-            (drawing.draw_figure, plan.figure_files),
-            (gathering.gather, [plan.shared_file]),
-        ):
-            for path in paths:
-                job(Path(path).stem, path)
-        publishing.publish(plan.key, plan.receipt, f"receipts/{plan.receipt}.published")
-
-    return run
+    return made

@@ -77,7 +77,7 @@ def test_the_template(make):
 
 def test_a_new_test_takes_one_module_and_one_line(checkout):
     designs = checkout / "src/powertables/_designs"
-    (designs / "one_mean.py").write_text(only("python"))
+    (designs / "one_mean.py").write_text(next(b.values[0] for b in blocks("python") if b.id.startswith("developing")))
     edit(designs / "registry.py", "MODULES = {", 'MODULES = {"one_mean": "powertables._designs.one_mean",')
     (checkout / "my.yaml").write_text("tables:\n  t: {test: one_mean, grid: {d: [0, 0.5], power: 0.8}}\n")
     there = {"cwd": checkout, "env": {"PYTHONPATH": str(checkout / "src")}}

@@ -1,4 +1,4 @@
-"""Power and sample-size tables. `solve` and `describe` are the whole public API."""
+"""Power and sample-size tables. The public API is `solve`, `describe`, and the path `SNAKEFILE` for other workflows."""
 
 from typing import TYPE_CHECKING, Any
 
@@ -15,6 +15,10 @@ def __getattr__(name: str) -> Any:
         from powertables import _api
 
         return getattr(_api, name)
+    if name == "SNAKEFILE":
+        from powertables._pipeline.installation import SNAKEFILE
+
+        return str(SNAKEFILE)
     raise AttributeError(f"module 'powertables' has no attribute {name!r}")
 
 

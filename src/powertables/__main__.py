@@ -1,5 +1,5 @@
 import sys
 
-from powertables._cli.main import main
+from powertables._cli.main import program
 
-sys.exit(main())
+sys.exit(program())

@@ -10,8 +10,8 @@ from powertables._pipeline.recomputing import check_folder
 
 
 def check(project, *options, status=1, checkout=None):
-    environment = {"PYTHONPATH": str(checkout / "src")} if checkout else {}
-    return cli("check", "config.yaml", "--out", "out", *options, cwd=project, status=status, env=environment).stdout
+    there = {"env": {"PYTHONPATH": str(checkout / "src")}} if checkout else {}
+    return cli("check", "config.yaml", "--out", "out", *options, cwd=project, status=status, **there).stdout
 
 
 def everything(folder):

@@ -82,7 +82,7 @@ def test_help_lists_the_parameters_and_an_example_that_works(test, said):
 
 
 def test_in_a_pipe_it_names_what_is_missing():
-    assert "p2, n and power are left out" in cli("solve", "two_proportions", "p1=.4", status=2).stderr
+    assert "p2, n and power are left out" in cli("solve", "two_proportions", "p1=.4", status=2, env={}).stderr
     assert "df" in cli("solve", "chi_square", "w=.3", "n=9", status=2).stderr
     assert "name=value" in cli("solve", "chi_square", "w", status=2).stderr
 

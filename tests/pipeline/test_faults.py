@@ -1,3 +1,4 @@
+import errno
 import json
 import os
 import resource
@@ -10,10 +11,12 @@ from pathlib import Path
 import pytest
 from conftest import SMALL_CONFIG, cli, contents, edit, execute, need
 
+from powertables._pipeline.jobs import Run
 from powertables._pipeline.lock import lock_folder
+from powertables._pipeline.workers import Workers
 
 RUN = ["run", "config.yaml", "--out", "out"]
-SLOW = "  slow: {test: k_proportions, grid: {p: [0.3, 0.4], n: {from: 10, to: 30}, method: simulated, reps: 2000000}}\n"
+SLOW = "  slow: {test: k_proportions, grid: {p: [0.3, 0.4], n: {from: 10, to: 30}, method: simulated, reps: 1500000}}\n"
 
 
 def wait_for(condition):
@@ -25,20 +28,22 @@ def wait_for(condition):
 
 def is_free(out):
     try:
-        lock_folder(out).close()
+        with lock_folder(out):
+            pass
     except ValueError:
         return False
     return True
 
 
-@pytest.mark.parametrize("kill", [os.kill, os.killpg])
-def test_a_killed_run_goes_on_from_its_finished_jobs(kill, project):
+@pytest.mark.parametrize(("kill", "cores"), [(os.kill, "2"), (os.killpg, "1")])
+def test_a_killed_run_goes_on_from_its_finished_jobs(kill, cores, project):
     before = contents(project / "out")
     (project / "config.yaml").write_text(SMALL_CONFIG + SLOW)
-    command = [sys.executable, "-m", "powertables", *RUN, "--cores", "1"]
+    command = [sys.executable, "-m", "powertables", *RUN, "--cores", cores]
     with subprocess.Popen(command, cwd=project, start_new_session=True, stderr=subprocess.DEVNULL) as process:
-        wait_for(lambda: list(project.glob("out/.powertables/blocks/slow/*/*.npz")))
-        finished = {path: path.stat().st_mtime_ns for path in project.glob("out/.powertables/blocks/slow/*/*.npz")}
+        wait_for(lambda: list(project.glob("out/.powertables/tables/slow/*.npz.key")))
+        blocks = [path.with_suffix("") for path in project.glob("out/.powertables/tables/slow/*.npz.key")]
+        finished = {path: path.stat().st_mtime_ns for path in blocks}
         assert not is_free(project / "out")
         kill(process.pid, signal.SIGKILL)
     assert contents(project / "out") == before
@@ -75,7 +80,7 @@ def test_a_write_that_fails_for_lack_of_space(limit, project):
     done = cli(
         *RUN, cwd=project, status=2, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit))
     )
-    assert "cannot write" in done.stderr
+    assert "cannot write" in done.stderr and "space" not in done.stderr
     assert contents(project / "out") == before
     cli(*RUN, cwd=project)
     assert len((project / "out/sizes.cells.csv").read_text().splitlines()) == 801
@@ -124,3 +129,36 @@ def test_a_deleted_output_comes_back(project):
     (project / "out/sizes.tex").unlink()
     cli(*RUN, cwd=project)
     assert contents(project / "out") == before
+
+
+@pytest.mark.parametrize("code", [errno.ENOSPC, errno.EDQUOT, errno.ENOENT, errno.EACCES, errno.EIO])
+def test_only_a_full_disk_is_reported_as_one(code, project, monkeypatch):
+    def failing(*arguments):
+        raise OSError(code, os.strerror(code))
+
+    edit(project / "config.yaml", "df: [1, 2]", "df: [1, 2, 3]")
+    monkeypatch.setattr("powertables._pipeline.jobs.write", failing)
+    message = cli(*RUN, cwd=project, status=2).stderr
+    assert os.strerror(code) in message and ("Free some space" in message) == (code in (errno.ENOSPC, errno.EDQUOT))
+
+
+def test_a_config_edited_in_mid_run_still_ends_with_a_summary(project, monkeypatch):
+    edit(project / "config.yaml", "df: [1, 2]", "df: [1, 2, 3]")
+    computed = Run.compute
+
+    def editing(*arguments):
+        (project / "config.yaml").write_text("tables: [broken")
+        computed(*arguments)
+
+    monkeypatch.setattr(Run, "compute", editing)
+    assert "Wrote 2 tables" in cli(*RUN, cwd=project).stdout and "df=3" in (project / "out/sizes.csv").read_text()
+
+
+def test_a_worker_that_dies_is_reported_and_one_that_fails_says_why():
+    workers = Workers()
+    with pytest.raises(ValueError, match="stopped from outside"):
+        workers.call(os._exit, 9)
+    with pytest.raises(ZeroDivisionError):
+        workers.call(divmod, 1, 0)
+    assert workers.call(os.getpid) == workers.call(os.getpid) != os.getpid()
+    workers.close()

@@ -5,13 +5,14 @@ import os
 import shutil
 import socket
 import subprocess
+import sys
 import tempfile
 import time
 from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
-from conftest import cli, contents, execute
+from conftest import ROOT, cli, contents, execute
 
 pytestmark = pytest.mark.skipif(not os.environ.get("POWERTABLES_SLURM"), reason="opt in with: make test-slurm")
 
@@ -99,7 +100,12 @@ def test_slurm_gives_the_same_bytes_as_a_local_run(slurm, tmp_path):
         *options,
         "--slurm-init-seconds-before-status-checks=2",
         cwd=tmp_path,
+        env={},
     )
-    assert contents(tmp_path / "cluster") == contents(tmp_path / "local")
-    blocks = len(list(tmp_path.glob("cluster/.powertables/blocks/*/*/*.npz")))
+    options[1] = ROOT / "workflow/profiles/slurm"
+    words = ["--snakefile", ROOT / "workflow/Snakefile", "--slurm-init-seconds-before-status-checks=2", *options]
+    done = execute([sys.executable, "-m", "snakemake", *words, "--config", "out=relative"], cwd=tmp_path)
+    assert done.returncode == 0, done.stderr
+    assert contents(tmp_path / "cluster") == contents(tmp_path / "relative") == contents(tmp_path / "local")
+    blocks = 2 * len(list(tmp_path.glob("cluster/.powertables/tables/*/*.npz")))
     assert (slurm / "jobs.txt").read_text().count("JobState=COMPLETED") == blocks > 2

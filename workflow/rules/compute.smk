@@ -1,24 +1,44 @@
 rule sample_size:
     """Find the minimum sample sizes of a block of cells."""
+    input:
+        recipe="<work>/tables/{table}/grid.recipe",
     output:
-        block="blocks/{table}/{key}/sample_size-{start}-{stop}.npz",
+        block="<work>/tables/{table}/sample_size-{start}-{stop}.npz",
     log:
-        "logs/{table}/{key}/sample_size-{start}-{stop}.log",
-    conda:
-        ENVIRONMENT
+        "<work>/logs/{table}.sample_size-{start}-{stop}.log",
     threads: 1
     resources:
         mem_mb=2000,
-        runtime=lambda wildcards: plan.minutes(wildcards),
-    params:
-        script=script("compute_block"),
-    shell:
-        "{params.script:q} {wildcards.key} {wildcards.start} {wildcards.stop} {output.block:q} 2>&1 | tee {log:q} >&2"
+        runtime=steps.minutes,
+    run:
+        steps.do(log, steps.run.compute, wildcards.table, wildcards.start, wildcards.stop)
 
 
-# The same job for cells whose n is given: their power, or the effect or alpha that gives a power.
-use rule sample_size as power with:
+rule power:
+    """For a block of cells whose n is given, find their power, or the effect or alpha that gives a power."""
+    input:
+        recipe="<work>/tables/{table}/grid.recipe",
     output:
-        block="blocks/{table}/{key}/power-{start}-{stop}.npz",
+        block="<work>/tables/{table}/power-{start}-{stop}.npz",
     log:
-        "logs/{table}/{key}/power-{start}-{stop}.log",
+        "<work>/logs/{table}.power-{start}-{stop}.log",
+    threads: 1
+    resources:
+        mem_mb=2000,
+        runtime=steps.minutes,
+    run:
+        steps.do(log, steps.run.compute, wildcards.table, wildcards.start, wildcards.stop)
+
+
+rule aggregate:
+    """Join a table's blocks into its tidy results."""
+    input:
+        recipe="<work>/tables/{table}/cells.recipe",
+        blocks=steps.blocks,
+    output:
+        cells="<work>/tables/{table}/{table}.cells.csv",
+    log:
+        "<work>/logs/{table}.aggregate.log",
+    localrule: True
+    run:
+        steps.do(log, steps.run.aggregate, wildcards.table)

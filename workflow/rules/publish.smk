@@ -1,44 +1,72 @@
 rule publish:
-    """Move the finished files into the output folder."""
+    """Move all the finished files into the output folder."""
     input:
-        cells=list(plan.cell_files.values()),
-        tables=list(plan.table_files.values()),
-        figures=plan.figure_files,
-        shared=plan.shared_file,
+        recipe="<work>/folder/recipe",
+        files=steps.finished(),
     output:
-        receipt="receipts/{key}-{run}.published",
+        receipt="<work>/folder/published.json",
     log:
-        "logs/{key}-{run}.publish.log",
+        "<work>/logs/publish.log",
     localrule: True
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=1000,
-        runtime=20,
-    params:
-        script=script("publish"),
-    shell:
-        "{params.script:q} {wildcards.key} {wildcards.key}-{wildcards.run} {output.receipt:q} 2>&1 | tee {log:q} >&2"
+    run:
+        steps.do(log, steps.run.publish)
 
 
 rule verify:
     """Fail on an unexplained mismatch. This comes after publishing, so that the report is there to read."""
     input:
-        receipt=rules.publish.output.receipt,
-        shared=plan.shared_file,
+        recipe="<work>/folder/recipe",
+        receipt="<work>/folder/published.json",
     output:
-        verdict="receipts/{key}-{run}.verified",
+        verdict="<work>/folder/verified",
     log:
-        "logs/{key}-{run}.verify.log",
+        "<work>/logs/verify.log",
     localrule: True
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=500,
-        runtime=5,
-    params:
-        script=script("verify"),
-    shell:
-        "{params.script:q} {input.shared:q} {output.verdict:q} 2>&1 | tee {log:q} >&2"
+    run:
+        steps.do(log, steps.run.verify)
+
+
+# The rules below serve a file that is asked for by name. With update, Snakemake leaves the old file in place meanwhile.
+rule publish_table:
+    """Verify one table, and move its files into the output folder."""
+    input:
+        files=finished_table,
+    output:
+        update(f"{steps.out}{{table}}.{{format}}"),
+    log:
+        "<work>/logs/{table}.publish-{format}.log",
+    wildcard_constraints:
+        format=r"md|tex|csv|cells\.csv",
+    localrule: True
+    run:
+        steps.do(log, steps.run.publish_one, wildcards.table)
+
+
+rule publish_picture:
+    """Move one picture into the output folder."""
+    input:
+        files=finished_picture,
+    output:
+        update(f"{steps.out}{{picture}}.{{format}}"),
+    log:
+        "<work>/logs/{picture}.publish-{format}.log",
+    wildcard_constraints:
+        format="svg|pdf",
+    localrule: True
+    run:
+        steps.do(log, steps.run.publish_one, wildcards.picture)
+
+
+rule publish_shared:
+    """A file that spans all tables comes with the whole folder."""
+    input:
+        verdict="<work>/folder/verified",
+    output:
+        update(f"{steps.out}{{shared}}"),
+    log:
+        "<work>/logs/{shared}.log",
+    wildcard_constraints:
+        shared=steps.one_of([*SHARED_FILES, "manifest.json"]),
+    localrule: True
+    run:
+        steps.do(log, steps.run.summary)

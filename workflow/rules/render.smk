@@ -1,59 +1,50 @@
 rule render:
     """Compare a table with its reference, and write it as Markdown, LaTeX and CSV."""
     input:
-        blocks=plan.blocks_of,
+        recipe="<work>/tables/{table}/layout.recipe",
+        blocks=steps.blocks,
     output:
-        bundle="tables/{table}/{key}.zip",
+        model="<work>/tables/{table}/rendered.json",
+        md=report("<work>/tables/{table}/{table}.md", category="Tables"),
+        tex="<work>/tables/{table}/{table}.tex",
+        csv="<work>/tables/{table}/{table}.csv",
     log:
-        "logs/{table}/{key}.render.log",
+        "<work>/logs/{table}.render.log",
     localrule: True
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=2000,
-        runtime=20,
-    params:
-        script=script("render_table"),
-    shell:
-        "{params.script:q} {wildcards.key} {output.bundle:q} 2>&1 | tee {log:q} >&2"
+    run:
+        steps.do(log, steps.run.render, wildcards.table)
 
 
 rule draw:
     """Draw a picture as SVG and PDF."""
+    input:
+        recipe="<work>/pictures/{picture}/recipe",
     output:
-        bundle="figures/{name}/{key}.zip",
+        record="<work>/pictures/{picture}/drawn.json",
+        svg=report("<work>/pictures/{picture}/{picture}.svg", category="Pictures"),
+        pdf="<work>/pictures/{picture}/{picture}.pdf",
     log:
-        "logs/{name}/{key}.draw.log",
+        "<work>/logs/{picture}.draw.log",
+    # These are the longest jobs of most runs, and should not be left to the end.
+    priority: 1
     localrule: True
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=2000,
-        runtime=60,
-    params:
-        script=script("draw_figure"),
-    shell:
-        "{params.script:q} {wildcards.key} {output.bundle:q} 2>&1 | tee {log:q} >&2"
+    run:
+        steps.do(log, steps.run.draw, wildcards.picture)
 
 
 rule gather:
-    """Write verification.md, book.tex, tables.xlsx and index.html."""
+    """Write the files that span all tables."""
     input:
-        tables=list(plan.table_files.values()),
+        recipe="<work>/shared/recipe",
+        tables=expand("<work>/tables/{table}/rendered.json", table=steps.plan.tables),
     output:
-        bundle="shared/{key}.zip",
+        summary="<work>/shared/summary.json",
+        verification=report("<work>/shared/verification.md", category="Verification"),
+        book="<work>/shared/book.tex",
+        workbook="<work>/shared/tables.xlsx",
+        page="<work>/shared/index.html",
     log:
-        "logs/{key}.gather.log",
+        "<work>/logs/gather.log",
     localrule: True
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=2000,
-        runtime=30,
-    params:
-        script=script("gather"),
-    shell:
-        "{params.script:q} {wildcards.key} {output.bundle:q} 2>&1 | tee {log:q} >&2"
+    run:
+        steps.do(log, steps.run.gather)

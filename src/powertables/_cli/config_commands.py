@@ -30,23 +30,31 @@ def init(arguments: Namespace) -> int:
 
 
 def run(arguments: Namespace) -> int:
+    from powertables._pipeline.jobs import Run, failure_text
     from powertables._pipeline.plan import Plan
-    from powertables._pipeline.publishing import failure_text
     from powertables._pipeline.runner import run_workflow
 
     config, out = arguments.config or BUNDLED_CONFIG, arguments.out
-    plan = Plan(config, out)
+    plan = Plan(config, out, [name for names in arguments.table for name in names.split(",")])
     for notice in plan.project.notices:
         print(notice, file=sys.stderr)
-    if (summary := run_workflow(plan, config, arguments.cores, arguments.snakemake)) is None:
+    if (summary := run_workflow(Run(plan), config, arguments.cores, arguments.snakemake)) is None:
         return 0
-    made = _counted(len(plan.project.tables), "table")
-    made += f" and {_counted(len(plan.project.figures), 'picture')}" if plan.project.figures else ""
-    print(f"Up to date: {made} in {out}." if plan.is_published else f"Wrote {made} to {out}.")
-    print("\n".join([*summary["messages"], summary["verification"]]))
+    tables, pictures = (
+        [name for name in names if name in (plan.only or names)] for names in (plan.tables, plan.pictures)
+    )
+    made = " and ".join(
+        _counted(len(names), kind) for names, kind in ((tables, "table"), (pictures, "picture")) if names
+    )
+    print(f"Up to date: {made} in {out}." if summary.get("was_current") else f"Wrote {made} to {out}.")
+    print("\n".join([*summary["messages"], *summary["kept"] * (not arguments.snakemake), summary["verification"]]))
     if summary["failures"]:
-        print(failure_text(summary), file=sys.stderr)
-    print(f"Start with {out / ('index.html' if (out / 'index.html').exists() else 'verification.md')}.")
+        print(
+            failure_text(summary, "A full run lists them in verification.md." if plan.only else "See verification.md."),
+            file=sys.stderr,
+        )
+    if not plan.only:
+        print(f"Start with {out / ('index.html' if (out / 'index.html').exists() else 'verification.md')}.")
     return int(bool(summary["failures"]))
 
 

@@ -1,6 +1,8 @@
 """The arguments of each command. A command's own code is imported only when it runs."""
 
 import argparse
+import errno
+import gc
 import io
 import os
 import sys
@@ -51,6 +53,9 @@ def _parser() -> argparse.ArgumentParser:
         each.add_argument(
             "--cores", default="all", type=_cores, metavar="N", help="how many jobs at once (default: all cores)"
         )
+    run.add_argument(
+        "--table", action="append", default=[], metavar="NAME", help="make only this table or picture; may be repeated"
+    )
     check.add_argument(
         "--figures-only",
         action="store_true",
@@ -86,6 +91,17 @@ def _parse(words: list[str]) -> argparse.Namespace:
     return _parser().parse_args(words, argparse.Namespace(snakemake=passed_on))
 
 
+def program() -> int:
+    """The program's entry point."""
+    # Most of a short run goes into loading modules, which the garbage collector would scan again and again.
+    gc.set_threshold(200_000, 50, 50)
+    # Our matrices are tiny, and a thread for each core takes time to start.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    status = main()
+    gc.freeze()
+    return status
+
+
 def main(words: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
@@ -100,7 +116,8 @@ def main(words: Sequence[str] | None = None) -> int:
         return 1
     except (InputError, OSError) as error:
         message = (
-            f"{error.filename or 'a file'}: {error.strerror}. Check the path, its permissions and the free space."
+            f"{error.filename or 'a file'}: {error.strerror}. "
+            f"{'Free some space' if error.errno == errno.ENOSPC else 'Check the path and its permissions'}."
             if isinstance(error, OSError)
             else error
         )

@@ -18,7 +18,7 @@ from powertables._designs.registry import MODULES, design_named, quantity_named
 from powertables._errors import InputError, shown, suggest
 from powertables._files.sheets import Sheet
 from powertables._files.text_files import read_text
-from powertables._files.yaml_text import YamlError, line_of, parse_yaml
+from powertables._files.yaml_text import YamlError, as_yaml, line_of, parse_yaml
 from powertables._grids.cases import read_cases
 from powertables._grids.grid import Grid, blamed, build_grid
 from powertables._grids.layout import Layout, choose_layout, stub_names
@@ -55,16 +55,23 @@ class Project:
 
 
 def load_config(
-    path: Path, check: Check = lambda spec: None, surveyed: Callable[[str, Survey], None] = lambda name, survey: None
+    source: Path | Mapping[str, Any],
+    check: Check = lambda spec: None,
+    surveyed: Callable[[str, Survey], None] = lambda name, survey: None,
 ) -> Project:
-    """`surveyed` is told each table's cost, which is too large to keep for all of them."""
-    return _Loader(path, check, surveyed).project()
+    """From a file, or from another workflow's mapping, whose paths start in the working folder.
+
+    `surveyed` is told each table's cost, which is too large to keep for all of them.
+    """
+    return _Loader(source, check, surveyed).project()
 
 
 class _Loader:
-    def __init__(self, path: Path, check: Check, surveyed: Callable[[str, Survey], None]) -> None:
-        self.path, self.check, self.surveyed = path, check, surveyed
-        text, self.notices = read_text(path, _limits.CONFIG_BYTES)
+    def __init__(self, source: Path | Mapping[str, Any], check: Check, surveyed: Callable[[str, Survey], None]) -> None:
+        self.path, self.check, self.surveyed = source if isinstance(source, Path) else None, check, surveyed
+        text, self.notices = (
+            read_text(source, _limits.CONFIG_BYTES) if isinstance(source, Path) else (as_yaml(source), [])
+        )
         self.errors: list[str] = []
         self.cases_file: Sheet | None = None
         try:
@@ -73,7 +80,7 @@ class _Loader:
             raise InputError(self._located(error.path, error.message, error.line)) from None
 
     def _located(self, place: Place, message: str, line: int | None = None) -> str:
-        parts = [f"{self.path}, line {line or line_of(self.document, place)}"]
+        parts = [f"{self.path}, line {line or line_of(self.document, place)}" if self.path else "the module's config"]
         if len(place) > 1 and place[0] in ("tables", "figures"):
             parts.append(f"{place[0][:-1]} {shown(place[1])}")
             place = place[2:]
@@ -138,13 +145,10 @@ class _Loader:
         return project
 
     def _file(self, typed: str) -> Path:
-        path = self.path.parent / typed
+        folder = self.path.parent if self.path else Path()
         # A config written on Windows separates folders with backslashes.
-        return (
-            self.path.parent / typed.replace("\\", "/")
-            if "\\" in typed and "\0" not in typed and not path.exists()
-            else path
-        )
+        from_windows = "\\" in typed and "\0" not in typed and not (folder / typed).exists()
+        return folder / (typed.replace("\\", "/") if from_windows else typed)
 
     def _grid(self, entry: schema.Cellular) -> Grid:
         if not entry.grid and not entry.cases:

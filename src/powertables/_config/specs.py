@@ -8,7 +8,8 @@ from powertables._grids.grid import Grid
 from powertables._grids.layout import Layout
 from powertables._pilot.data import Description
 
-FORMATS = ("md", "tex", "csv", "xlsx", "html")
+TEXT_FORMATS = ("md", "tex", "csv")
+FORMATS = (*TEXT_FORMATS, "xlsx", "html")
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ scalar means is decided later, by the key that it belongs to.
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import yaml
@@ -127,6 +127,19 @@ def parse_yaml(text: str) -> Any:
         line = text.encode(errors="replace").count(b"\n", 0, getattr(error, "position", 0)) + 1
         raise YamlError("there is a control character or an invalid escape here. Remove it.", line) from None
     return value
+
+
+def as_yaml(document: Any) -> str:
+    """Values from Python as the text that would be typed for them."""
+
+    def typed(value: Any) -> Any:
+        if isinstance(value, Mapping):
+            return {typed(key): typed(entry) for key, entry in value.items()}
+        if isinstance(value, Iterable) and not isinstance(value, str | bytes):
+            return [typed(entry) for entry in value]
+        return None if value is None else str(value).lower() if isinstance(value, bool) else str(value)
+
+    return str(yaml.safe_dump(typed(document), sort_keys=False, allow_unicode=True))
 
 
 def line_of(document: Any, path: tuple[Any, ...]) -> int:

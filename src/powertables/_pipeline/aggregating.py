@@ -1,6 +1,6 @@
 """The job that joins a table's blocks into its tidy results, one block in memory at a time."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -9,8 +9,9 @@ from powertables._grids.coded import Coded
 from powertables._grids.grid import Grid
 from powertables._grids.results import Results, column_order, tidy
 from powertables._pilot.association import Measure, Undefined
+from powertables._pilot.data import Description
 from powertables._pilot.measures import measures_of
-from powertables._pipeline.work_files import atomic, read_spec
+from powertables._pipeline.work_files import atomic
 from powertables._render.formats.tidy_csv import number_text, tidy_text
 
 
@@ -25,15 +26,14 @@ def _measure_rows(measures: Mapping[str, Measure]) -> Results:
     return Results(np.arange(len(measures)), columns)
 
 
-def aggregate(key: str, output: str) -> None:
-    content, blocks = read_spec(key)
+def aggregate(content: Grid | Description, blocks: Sequence[Path], output: Path) -> None:
     rows: Iterable[Results]
     if isinstance(content, Grid):
-        names = column_order(content, list({name for block in blocks for name in Results.stored_names(Path(block))}))
-        rows = (tidy(content, Results.load(Path(block)), names) for block in blocks)
+        names = column_order(content, list({name for block in blocks for name in Results.stored_names(block)}))
+        rows = (tidy(content, Results.load(block), names) for block in blocks)
     else:
         rows = [measures := _measure_rows(measures_of(content))]
         names = list(measures.columns)
-    with atomic(Path(output)) as file:
+    with atomic(output) as file:
         for text in tidy_text(names, rows):
             file.write(text.encode())

@@ -1,4 +1,4 @@
-"""Digests of configs and of code. A job's files are named by a digest of all that they depend on."""
+"""Digests of configs and of code. A job's key is a digest of all that they depend on."""
 
 import hashlib
 import re

@@ -1,17 +1,16 @@
 """The job that draws one picture."""
 
 import json
-from pathlib import Path
 
+from powertables._config.specs import FigureSpec
 from powertables._pipeline.digests import digest
-from powertables._pipeline.publishing import PICTURE
-from powertables._pipeline.work_files import read_spec, write_bundle
-from powertables._render.pictures.picture_files import draw
 
 
-def draw_figure(key: str, output: str) -> None:
-    spec = read_spec(key)
+def draw_figure(spec: FigureSpec) -> list[bytes]:
+    """The manifest's record of the picture, then its SVG and its PDF."""
+    # Matplotlib is slow to load, and only the process that draws should wait for it.
+    from powertables._render.pictures.picture_files import draw
+
     picture = draw(spec)
-    record = {spec.name: {"words": digest(picture.words), "numbers": picture.numbers}}
-    files = {f"{spec.name}.{suffix}": content for suffix, content in picture.files.items()}
-    write_bundle(Path(output), files | {PICTURE: json.dumps(record).encode()})
+    record = {"words": digest(picture.words), "numbers": picture.numbers}
+    return [json.dumps(record).encode(), picture.files["svg"], picture.files["pdf"]]

@@ -1,25 +1,30 @@
 """The job that writes the files which span all tables."""
 
 import json
-from importlib.metadata import version
-from pathlib import Path
+from collections.abc import Mapping, Sequence
+from typing import Any
 
-from powertables import __version__
-from powertables._numerics.sampling import stream_fingerprint
-from powertables._pipeline.publishing import SUMMARY
-from powertables._pipeline.rendering import read_rendered
-from powertables._pipeline.work_files import read_bundle, read_spec, write_bundle
+from powertables._pipeline.rendering import Rendered
 from powertables._render.formats.text_formats import fill, with_fallback
-from powertables._render.formats.workbook import workbook
 from powertables._render.verification import Verification
 
 
-def gather(key: str, output: str) -> None:
-    title, bundles, figures = read_spec(key)
-    tables = [read_rendered(read_bundle(Path(bundle))) for bundle in bundles]
-    verification = Verification(
-        [t.comparison for t in tables if t.comparison], [t.name for t in tables if not t.comparison]
-    )
+def verification_of(tables: Sequence[Rendered]) -> Verification:
+    return Verification([t.comparison for t in tables if t.comparison], [t.name for t in tables if not t.comparison])
+
+
+def summary_of(tables: Sequence[Rendered]) -> dict[str, Any]:
+    """What to tell the user at the end of a run."""
+    verification = verification_of(tables)
+    return {
+        "verification": verification.summary,
+        "failures": [(c.table, c.file_name, str(found)) for c in verification.comparisons for found in c.failures],
+        "messages": [table.message for table in tables if table.message],
+    }
+
+
+def gather(title: str, tables: Sequence[Rendered], figures: Sequence[Mapping[str, str]]) -> dict[str, bytes]:
+    verification = verification_of(tables)
     files = {"verification.md": fill("verification.md", verification=verification).encode()}
     if in_book := [table for table in tables if table.document and "tex" in table.formats]:
         width = max(table.text_width for table in in_book)
@@ -28,6 +33,8 @@ def gather(key: str, output: str) -> None:
         )
         files["book.tex"] = with_fallback(book).encode()
     if sheets := [table.document for table in tables if table.document and "xlsx" in table.formats]:
+        from powertables._render.formats.workbook import workbook
+
         files["tables.xlsx"] = workbook(sheets)
     if on_page := [table for table in tables if "html" in table.formats]:
         page = fill(
@@ -39,13 +46,4 @@ def gather(key: str, output: str) -> None:
             shared_files=list(files),
         )
         files["index.html"] = page.encode()
-    failures = [(c.table, c.file_name, str(found)) for c in verification.comparisons for found in c.failures]
-    summary = {
-        "verification": verification.summary,
-        "failures": failures,
-        "messages": [table.message for table in tables if table.message],
-        "libraries": {"powertables": __version__}
-        | {name: version(name) for name in ("numpy", "scipy", "jinja2", "matplotlib", "openpyxl")},
-        "random_streams": stream_fingerprint(),
-    }
-    write_bundle(Path(output), files | {SUMMARY: json.dumps(summary).encode()})
+    return files | {"summary.json": json.dumps(summary_of(tables)).encode()}

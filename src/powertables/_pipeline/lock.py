@@ -1,18 +1,41 @@
-"""One run to a folder. The system drops the lock when its process dies, so none is ever left to clear."""
+"""One run to a folder. The system drops a lock when its process dies, so none is ever left to clear."""
 
 import errno
-import fcntl
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import IO
+
+from filelock import FileLock, Timeout
 
 from powertables._errors import InputError
-from powertables._pipeline.publishing import WORK_FOLDER
 from powertables._pipeline.work_files import write
 
+WORK_FOLDER = ".powertables"
 
-def lock_folder(out: Path) -> IO[bytes]:
-    """Make the work folder, and hold it until the returned file is closed."""
+
+@contextmanager
+def locked(path: Path, wait: bool) -> Iterator[None]:
+    # A lock that is only a file's presence would outlive a killed run.
+    lock = FileLock(path, blocking=wait, thread_local=False, fallback_to_soft=False)
+    try:
+        lock.acquire()
+    except Timeout:
+        raise InputError(
+            f"another run is working in {path.parents[1]}. Wait for it to end, or choose another folder."
+        ) from None
+    except (NotImplementedError, OSError):
+        # Some cluster file systems have no locks. Every write is atomic, so going on is safe.
+        pass
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+@contextmanager
+def lock_folder(out: Path) -> Iterator[None]:
+    """Make the work folder, and hold it."""
     work = out / WORK_FOLDER
     try:
         work.mkdir(parents=True, exist_ok=True)
@@ -20,17 +43,9 @@ def lock_folder(out: Path) -> IO[bytes]:
             raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
         if not (work / ".gitignore").exists():
             write(work / ".gitignore", b"*\n")
-        file = (work / "lock").open("ab")
     except OSError as error:
         raise InputError(
             f"cannot write to {out}: {error.strerror}. Make it a writable folder, or choose another."
         ) from None
-    try:
-        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except BlockingIOError:
-        file.close()
-        raise InputError(f"another run is working in {out}. Wait for it to end, or choose another folder.") from None
-    except OSError:
-        # Some cluster file systems have no locks. Every write is atomic, so going on is safe.
-        pass
-    return file
+    with locked(work / "lock", wait=False):
+        yield

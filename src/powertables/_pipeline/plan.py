@@ -1,25 +1,24 @@
-"""From a config to the jobs of a run. Paths are relative to the work folder."""
+"""From a config to the jobs of a run, with the same paths as the rules have."""
 
-import math
-import pickle
-import uuid
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 from powertables._config.loading import load_config
-from powertables._config.specs import FigureSpec, TableSpec
+from powertables._config.specs import TEXT_FORMATS, FigureSpec, TableSpec
 from powertables._designs.registry import MODULES
+from powertables._errors import InputError, shown, suggest
 from powertables._grids.grid import Grid
 from powertables._pipeline.blocks import Block, cut
 from powertables._pipeline.digests import code_digest, digest
-from powertables._pipeline.lock import lock_folder
-from powertables._pipeline.publishing import WORK_FOLDER, Publication, current_receipt
-from powertables._pipeline.work_files import spec_path, write
+from powertables._pipeline.freshness import Job
+from powertables._pipeline.lock import WORK_FOLDER
 from powertables._render.pictures.suitability import check_figure
 
 _NUMERICS = ("numpy", "scipy", "mpmath")
+_SECONDS_PER_ROW, _SECONDS_TO_DRAW, _SECONDS_TO_GATHER = 5e-6, 0.5, 0.5
+SHARED_FILES = ("verification.md", "book.tex", "tables.xlsx", "index.html")
 
 
 def _check(spec: TableSpec | FigureSpec) -> None:
@@ -32,9 +31,9 @@ def _check(spec: TableSpec | FigureSpec) -> None:
             user_template(kind, text)
 
 
-def _code(job: str, grid: Grid | None = None, libraries: tuple[str, ...] = _NUMERICS, templates: str = "") -> str:
+def _code(module: str, grid: Grid | None = None, libraries: tuple[str, ...] = _NUMERICS, templates: str = "") -> str:
     designs = sorted({MODULES[test] for test in grid.tests}) if grid else []
-    return code_digest((f"powertables._pipeline.{job}", *designs), libraries, templates)
+    return code_digest((f"powertables.{module}", *designs), libraries, templates)
 
 
 def _seeds(grid: Grid) -> list[int]:
@@ -53,87 +52,76 @@ def _picture_sources(figure: FigureSpec) -> dict[str, Any]:
 
 
 class Plan:
-    def __init__(self, config: Path, out: Path) -> None:
+    """`only` names the tables and pictures to publish, if not all."""
+
+    def __init__(self, config: Path | Mapping[str, Any], out: Path, only: Sequence[str] = ()) -> None:
         self.out, self.work = out.absolute(), out.absolute() / WORK_FOLDER
-        self._blocks: dict[str, list[Block]] = {}
-        self.project = load_config(config, _check, lambda name, survey: self._blocks.update({name: cut(survey)}))
-        self._specs: dict[str, Any] = {}
-        self._seconds: dict[tuple[str, int], float] = {}
-        self._lock: IO[bytes] | None = None
-        self.block_files: dict[str, list[str]] = {}
-        self.cell_files: dict[str, str] = {}
-        self.table_files: dict[str, str] = {}
-        self._sources: dict[str, dict[str, Any]] = {}
-        for table in self.project.tables:
-            self._plan_table(table)
-        self.figure_files = [self._plan_figure(figure) for figure in self.project.figures]
-        figures = [{"name": figure.name, "title": figure.title} for figure in self.project.figures]
-        gathered = (self.project.title, list(self.table_files.values()), figures)
-        code = _code("gathering", None, (*_NUMERICS, "jinja2", "openpyxl", "matplotlib"), "*")
-        self.shared_file = f"shared/{self._register(gathered, gathered, code)}.zip"
-        self.key = self._plan_publication(figures)
-        current = current_receipt(self.out, self.key)
-        self.is_published = bool(current and (self.work / f"receipts/{current}.published").exists())
-        self.receipt = current if self.is_published else f"{self.key}-{uuid.uuid4().hex[:8]}"
-
-    def _register(self, spec: Any, *identity: Any) -> str:
-        self._specs[key := digest(*identity)] = spec
-        return key
-
-    def _plan_table(self, table: TableSpec) -> None:
-        name, grid = table.name, table.content if isinstance(table.content, Grid) else None
-        content = grid.digest() if grid else digest(table.content)
-        blocks = self.block_files[name] = []
-        if grid:
-            key = self._register(grid, content, _code("computing", grid))
-            for block in self._blocks[name]:
-                blocks.append(f"blocks/{name}/{key}/{block.rule}-{block.start}-{block.stop}.npz")
-                self._seconds[key, block.start] = block.seconds
-        key = self._register(
-            (table.content, blocks), name, content, blocks, _code("aggregating", grid, templates="cells.*")
+        costs: dict[str, tuple[list[Block], int]] = {}
+        self.project = load_config(
+            config, _check, lambda name, survey: costs.update({name: (cut(survey), survey.rows)})
         )
-        self.cell_files[name] = f"cells/{name}/{key}.csv"
+        self.tables = {table.name: table for table in self.project.tables}
+        self.pictures = {figure.name: figure for figure in self.project.figures}
+        for name in only:
+            if name not in (known := [*self.tables, *self.pictures]):
+                raise InputError(f"the config has no table or picture {shown(name)}. {suggest(name, known)}")
+        self.only = list(dict.fromkeys(only))
+        self.blocks: dict[str, dict[tuple[int, int], Job]] = {}
+        self.aggregates: dict[str, Job] = {}
+        self.renders: dict[str, Job] = {}
+        tables = {name: self._plan_table(table, *costs.get(name, ([], 1))) for name, table in self.tables.items()}
+        figures = {name: _picture_sources(figure) for name, figure in self.pictures.items()}
+        self.draws = {name: self._plan_picture(self.pictures[name], sources) for name, sources in figures.items()}
+        self.picture_titles = [{"name": figure.name, "title": figure.title} for figure in self.project.figures]
+        config_digest = digest(
+            self.project.title, {name: each["config"] for name, each in tables.items()}, self.picture_titles
+        )
+        # What the manifest says that the files were made from.
+        self.sources: dict[str, Any] = {"config": config_digest, "tables": tables, "figures": figures}
+        code = _code("_pipeline.gathering", None, (*_NUMERICS, "jinja2", "openpyxl", "matplotlib"), "*")
+        key = digest(config_digest, [job.key for job in self.renders.values()], code)
+        shared = [f"shared/{name}" for name in ("summary.json", *SHARED_FILES)]
+        self.gather = Job(shared, key, "shared/recipe", _SECONDS_TO_GATHER)
+        keys = [job.key for job in self.published_jobs(self.only)]
+        key = digest(self.only, keys, self.sources, _code("_pipeline.publishing"))
+        self.publish = Job(["folder/published.json"], key, "folder/recipe")
+        self.verify = Job(["folder/verified"], key, "folder/recipe")
+
+    def _plan_table(self, table: TableSpec, blocks: Sequence[Block], rows: int) -> dict[str, Any]:
+        name, grid = table.name, table.content if isinstance(table.content, Grid) else None
+        folder, content = f"tables/{name}", grid.digest() if grid else digest(table.content)
+        cuts = [(block.start, block.stop) for block in blocks]
+        key = digest(content, _code("_grids.results", grid))
+        self.blocks[name] = {
+            cut: Job([f"{folder}/{block.rule}-{cut[0]}-{cut[1]}.npz"], key, f"{folder}/grid.recipe", block.seconds)
+            for cut, block in zip(cuts, blocks, strict=True)
+        }
+        tidy_key = digest(key, _code("_pipeline.aggregating", grid, templates="cells.*"))
+        self.aggregates[name] = Job(
+            [f"{folder}/{name}.cells.csv"], tidy_key, f"{folder}/cells.recipe", rows * _SECONDS_PER_ROW
+        )
         style = replace(table.style, templates={})
         sources = {
             "config": digest(content, table.title, table.caption, table.notes, table.layout, style),
             "reference": digest(table.reference) if table.reference else None,
             "templates": digest(table.style.templates) if table.style.templates else None,
         }
-        self._sources[name] = sources | {"seeds": _seeds(grid) if grid else []}
-        code = _code("rendering", grid, (*_NUMERICS, "jinja2"), "*.j2")
-        self.table_files[name] = f"tables/{name}/{self._register((table, blocks), name, sources, blocks, code)}.zip"
+        printed = [f"{folder}/rendered.json", *(f"{folder}/{name}.{kind}" for kind in TEXT_FORMATS)]
+        key = digest(key, sources, _code("_pipeline.rendering", grid, (*_NUMERICS, "jinja2"), "*.j2"))
+        self.renders[name] = Job(printed, key, f"{folder}/layout.recipe")
+        return sources | {"seeds": _seeds(grid) if grid else []}
 
-    def _plan_figure(self, figure: FigureSpec) -> str:
-        code = _code("drawing", figure.grid, (*_NUMERICS, "matplotlib"))
-        key = self._register(figure, figure.name, figure.title, figure.kind, figure.grid.digest(), figure.style, code)
-        return f"figures/{figure.name}/{key}.zip"
+    def _plan_picture(self, figure: FigureSpec, sources: Mapping[str, Any]) -> Job:
+        folder, code = f"pictures/{figure.name}", _code("_pipeline.drawing", figure.grid, (*_NUMERICS, "matplotlib"))
+        outputs = [f"{folder}/drawn.json", f"{folder}/{figure.name}.svg", f"{folder}/{figure.name}.pdf"]
+        return Job(outputs, digest(sources, code), f"{folder}/recipe", _SECONDS_TO_DRAW)
 
-    def _plan_publication(self, figures: list[dict[str, str]]) -> str:
-        configs = {name: sources["config"] for name, sources in self._sources.items()}
-        sources: dict[str, Any] = {"config": digest(self.project.title, configs, figures), "tables": self._sources}
-        sources["figures"] = {figure.name: _picture_sources(figure) for figure in self.project.figures}
-        bundles = [*self.table_files.values(), *self.figure_files, self.shared_file]
-        large = {f"{name}.cells.csv": path for name, path in self.cell_files.items()}
-        publication = Publication(self.out, bundles, large, sources, set(self._specs))
-        return self._register(publication, bundles, large, sources, _code("publishing"))
+    def published_jobs(self, only: Collection[str]) -> list[Job]:
+        """The jobs whose files go into the output folder."""
+        kinds = (self.aggregates, self.renders, self.draws)
+        own = [job for jobs in kinds for name, job in jobs.items() if name in only or not only]
+        return own if only else [*own, self.gather]
 
-    @property
-    def verdict_file(self) -> str:
-        return f"receipts/{self.receipt}.verified"
-
-    def blocks_of(self, wildcards: Mapping[str, str]) -> list[str]:
-        return self.block_files[wildcards["table"]]
-
-    def minutes(self, wildcards: Mapping[str, str]) -> int:
-        """A generous limit for a cluster's scheduler."""
-        return 10 + math.ceil(self._seconds.get((wildcards["key"], int(wildcards["start"])), 0) / 6)
-
-    def begin(self) -> None:
-        """Take the folder, and write down what each job is to do: the config may change while they wait."""
-        self._lock = lock_folder(self.out)
-        for key, spec in self._specs.items():
-            write(self.work / spec_path(key), pickle.dumps(spec))
-
-    def release(self) -> None:
-        if self._lock:
-            self._lock.close()
+    def jobs(self, only: Collection[str] = ()) -> list[Job]:
+        blocks = [job for name, jobs in self.blocks.items() if name in only or not only for job in jobs.values()]
+        return [*blocks, *self.published_jobs(only), self.publish, self.verify]

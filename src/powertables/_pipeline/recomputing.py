@@ -8,11 +8,10 @@ from powertables._checking.drift import Drift, DriftReport, Folders, compare_fol
 from powertables._checking.manifest import read_manifest
 from powertables._errors import InputError
 from powertables._pipeline.figure_lines import locator
+from powertables._pipeline.jobs import Run
 from powertables._pipeline.plan import Plan
-from powertables._pipeline.publishing import stored_checksum
-from powertables._pipeline.rendering import Rendered, read_rendered
 from powertables._pipeline.runner import run_workflow
-from powertables._pipeline.work_files import read_bundle
+from powertables._pipeline.work_files import stored_checksum
 
 
 def check_folder(config: Path, stored: Path, cores: str, figures_only: bool = False) -> DriftReport:
@@ -20,18 +19,13 @@ def check_folder(config: Path, stored: Path, cores: str, figures_only: bool = Fa
         raise InputError(f"{stored} is not a folder. Give the folder that 'powertables run' wrote.")
     # A manifest from a newer release is refused before the work, not after it.
     read_manifest(stored)
-    with tempfile.TemporaryDirectory(prefix="powertables-") as scratch:
-        plan = Plan(config, Path(scratch))
-        summary = run_workflow(plan, config, cores)
+    with tempfile.TemporaryDirectory(prefix="powertables-", ignore_cleanup_errors=True) as scratch:
+        run = Run(plan := Plan(config, Path(scratch)))
+        summary = run_workflow(run, config, cores)
         assert summary is not None
-
-        @cache
-        def tables() -> dict[str, Rendered]:
-            return {name: read_rendered(read_bundle(plan.work / path)) for name, path in plan.table_files.items()}
-
-        report = compare_folders(
-            Folders(stored, plan.out, stored_checksum, lambda name: locator(name, tables())), figures_only
-        )
+        tables = cache(lambda: {table.name: table for table in run.rendered()})
+        folders = Folders(stored, plan.out, stored_checksum, lambda name: locator(name, tables()))
+        report = compare_folders(folders, figures_only)
     for table, file_name, detail in summary["failures"]:
         report.drifts.append(Drift(table, file_name, "mismatch with the reference", detail))
     report.remarks += [*plan.project.notices, f"References: {summary['verification']}"]

@@ -1,34 +1,28 @@
 """The job that checks one table against its reference and writes it in each text format."""
 
-import io
-import pickle
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
-from typing import Any
 
 import numpy as np
+from pydantic import TypeAdapter
 
 from powertables import _limits
 from powertables._checking.findings import Finding, compare_laid_out, compare_listed, compare_measures, referenced_cells
 from powertables._checking.published import ListedFigure
-from powertables._config.specs import TableSpec
+from powertables._config.specs import TEXT_FORMATS, TableSpec
 from powertables._grids.arrangement import arrange
 from powertables._grids.grid import Grid
 from powertables._grids.results import Results, tidy
 from powertables._pilot.data import Description
 from powertables._pilot.measures import measures_of
-from powertables._pipeline.work_files import read_spec, write_bundle
-from powertables._render.document import Column, Document, Entry, Note, Row, Table
+from powertables._render.document import Document
 from powertables._render.formats.text_formats import render
 from powertables._render.grid_tables import Disagreement, Disagreements, grid_document
 from powertables._render.pilot_tables import description_document
 from powertables._render.rounding import rounded
 from powertables._render.verification import Comparison, Discrepancy
-
-TEXT_FORMATS = ("md", "tex", "csv")
-RENDERED = "_rendered.pickle"
 
 
 @dataclass(frozen=True)
@@ -56,6 +50,9 @@ class Rendered:
     def files(self) -> list[str]:
         printed = [kind for kind in TEXT_FORMATS if kind in self.formats and self.document]
         return [f"{self.name}.{suffix}" for suffix in (*printed, "cells.csv")]
+
+
+_AS_JSON = TypeAdapter(Rendered)
 
 
 def _disagreements(findings: Sequence[Finding]) -> Disagreements:
@@ -87,11 +84,11 @@ def _discrepancy(finding: Finding) -> Discrepancy:
     )
 
 
-def _from_grid(spec: TableSpec, grid: Grid, blocks: Sequence[str]) -> tuple[Document | None, list[Finding]]:
+def _from_grid(spec: TableSpec, grid: Grid, blocks: Sequence[Path]) -> tuple[Document | None, list[Finding]]:
     reference, printable = spec.reference, spec.layout.printable
     candidates = referenced_cells(grid, reference) if reference else []
     wanted = np.array([cell for cells in candidates for cell in cells], dtype=int)
-    loaded = (Results.load(Path(block)) for block in (blocks if printable or reference else blocks[:1]))
+    loaded = (Results.load(block) for block in (blocks if printable or reference else blocks[:1]))
     results = tidy(
         grid, Results.joined([block if printable else block[np.isin(block.cell, wanted)] for block in loaded])
     )
@@ -112,8 +109,8 @@ def _from_pilot(spec: TableSpec, description: Description) -> tuple[Document, li
     return description_document(spec, measures, _disagreements(findings)), findings
 
 
-def render_table(key: str, output: str) -> None:
-    spec, blocks = read_spec(key)
+def render_table(spec: TableSpec, blocks: Sequence[Path]) -> list[bytes]:
+    """The table for later jobs to read, then its text in each format, which is empty if it is not wanted."""
     style, comparison = spec.style, None
     document, findings = (
         _from_grid(spec, spec.content, blocks) if isinstance(spec.content, Grid) else _from_pilot(spec, spec.content)
@@ -124,24 +121,9 @@ def render_table(key: str, output: str) -> None:
     rendered = Rendered(
         spec.name, spec.title, style.formats, style.text_width, list(style.templates), document, comparison
     )
-    texts = {
-        f"{spec.name}.{kind}": render(document, kind, style).encode()
-        for kind in TEXT_FORMATS
-        if document and kind in style.formats
-    }
-    write_bundle(Path(output), texts | {RENDERED: pickle.dumps(rendered)})
+    texts = (render(document, kind, style) if document and kind in style.formats else "" for kind in TEXT_FORMATS)
+    return [_AS_JSON.dump_json(rendered, exclude_defaults=True), *(text.encode() for text in texts)]
 
 
-def read_rendered(bundle: dict[str, bytes]) -> Rendered:
-    rendered: Rendered = _TableUnpickler(io.BytesIO(bundle[RENDERED])).load()
-    return rendered
-
-
-class _TableUnpickler(pickle.Unpickler):
-    """A work folder may come from someone else, so it can name our table classes and no other code."""
-
-    def find_class(self, module: str, name: str) -> Any:
-        for allowed in (Rendered, Comparison, Discrepancy, Document, Table, Column, Row, Entry, Note):
-            if (module, name) == (allowed.__module__, allowed.__name__):
-                return allowed
-        raise pickle.UnpicklingError(f"{module}.{name} is no part of a table")
+def read_rendered(path: Path) -> Rendered:
+    return _AS_JSON.validate_json(path.read_bytes())

@@ -1,15 +1,15 @@
 """Writing files so that a crash or a full disk never leaves half of one under its real name."""
 
 import hashlib
-import io
+import json
 import os
-import pickle
 import uuid
-import zipfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any
+
+from powertables._checking import manifest
 
 PARTIAL = ".partial"
 
@@ -33,27 +33,16 @@ def write(path: Path, content: bytes) -> None:
         file.write(content)
 
 
-def write_bundle(path: Path, members: Mapping[str, bytes]) -> None:
-    """A job's files as one, so that they appear together. Names that start with _ are not published."""
-    packed = io.BytesIO()
-    with zipfile.ZipFile(packed, "w") as bundle:
-        for name, content in members.items():
-            bundle.writestr(zipfile.ZipInfo(name), content)
-    write(path, packed.getvalue())
+def read_json(path: Path) -> dict[str, Any]:
+    """Empty if the file is absent or damaged."""
+    try:
+        return dict(json.loads(path.read_bytes()))
+    except (OSError, ValueError, TypeError):
+        return {}
 
 
-def read_bundle(path: Path) -> dict[str, bytes]:
-    with zipfile.ZipFile(path) as bundle:
-        return {name: bundle.read(name) for name in bundle.namelist()}
-
-
-def read_spec(key: str) -> Any:
-    """What a job is to do. Each run writes these afresh, so none comes from elsewhere."""
-    return pickle.loads(spec_path(key).read_bytes())
-
-
-def spec_path(key: str) -> Path:
-    return Path("specs", f"{key}.pickle")
+def write_json(path: Path, content: Mapping[str, Any]) -> None:
+    write(path, json.dumps(content).encode())
 
 
 def checksum(file: IO[bytes], is_text: bool) -> str:
@@ -62,3 +51,10 @@ def checksum(file: IO[bytes], is_text: bool) -> str:
     while chunk := file.read(1 << 22):
         digest.update(chunk.replace(b"\r", b"") if is_text else chunk)
     return digest.hexdigest()[:32]
+
+
+def stored_checksum(path: Path) -> str | None:
+    if not path.is_file():
+        return None
+    with path.open("rb") as file:
+        return checksum(file, manifest.is_text(path.name))

@@ -233,5 +233,8 @@ ANOVA = Design(
             "cell_means", "cell means", "Means are listed with the last factor varying fastest.", ("pairwise",)
         )
     },
-    pictures={"means": Picture(_means_need, _means_plotted), "p_values": Picture(_p_values_need)},
+    pictures={
+        "means": Picture(_means_need, _means_plotted),
+        "p_values": Picture(_p_values_need, lambda cell: {"histogram": "p_histogram"}),
+    },
 )

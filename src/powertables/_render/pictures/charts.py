@@ -209,9 +209,9 @@ def _means(
         _legend(figure, list(levels[1]), handles, _wrapped(names[1]))
 
 
-def _p_values(figure: Figure, words: Vocabulary, results: Results) -> None:
+def _p_values(figure: Figure, words: Vocabulary, results: Results, histogram: str) -> None:
     for row, axes in enumerate(_panels(figure, len(results))):
-        counts = np.array(results.value("p_histogram", row).strip("[]").split(","), dtype=float)
+        counts = np.array(results.value(histogram, row).strip("[]").split(","), dtype=float)
         axes.stairs(
             counts / counts.sum(),
             np.linspace(0, 1, len(counts) + 1),
