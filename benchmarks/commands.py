@@ -65,10 +65,10 @@ def pipeline() -> None:
 
         work = {
             "one table of nine cells, from nothing": (lambda: run(SMALL, folder, "small"), 2.2),
-            "all bundled tables and pictures, from nothing": (from_nothing, 8),
+            "all bundled tables and pictures, from nothing": (from_nothing, 10),
             "one title edited": (retitled, 2.5),
             "nothing to do": (lambda: command([POWERTABLES, "run", *bundled]), 2.5),
-            "check on them": (lambda: command([POWERTABLES, "check", *bundled]), 8),
+            "check on them": (lambda: command([POWERTABLES, "check", *bundled]), 10),
         }
         for name, (job, most) in work.items():
             # The machine's speed wanders, so the yardstick is timed beside each piece of work.

@@ -141,6 +141,24 @@ def uncached(test: str, **parameters: Any) -> pd.DataFrame:
     return solve(test, **parameters)
 
 
+def textbook() -> None:
+    powers, alphas = [0.7, 0.8, 0.9, 0.95], [0.01, 0.05]
+    for test, least, grid in (
+        ("t_test", 100, {"d": np.linspace(0.1, 1.2, 12_500), "alpha": alphas}),
+        ("regression", 100, {"f2": np.linspace(0.02, 0.5, 2_500), "predictors": range(1, 11)}),
+        ("correlation", 500, {"r": np.linspace(0.05, 0.7, 12_500), "alpha": alphas, "method": "cohen"}),
+    ):
+        work = partial(solve, test, power=powers, **grid)
+        if ratios := sample_sizes(f"100,000 sample sizes of {test}", work, {"pwr": r_peer(test)}):
+            target(f"{test}, times pwr", ratios["pwr"], at_least=least)
+    heading("Tables of 200 exact sample sizes")
+    for test, grid in (
+        ("t_test", {"type": "crossover", "ratio": 0.95, "equivalence": [0.8, 1.25], "cv": np.linspace(0.05, 0.6, 50)}),
+        ("correlation", {"r": np.linspace(0.25, 0.9, 50), "r0": 0.2}),
+    ):
+        target(f"{test}, seconds", timed(partial(solve, test, power=powers, **grid))[0], at_most=2)
+
+
 def exact() -> None:
     heading("Exact power and size of two proportions")
     work = partial(uncached, "two_proportions", p1=0.3, method="exact")

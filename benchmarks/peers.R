@@ -17,6 +17,9 @@ work <- switch(arguments[1],
   chi_square = function(cell) pwr::pwr.chisq.test(w = cell$w, df = cell$df, power = cell$power)$N,
   arcsine = function(cell) pwr::pwr.2p.test(h = pwr::ES.h(cell$p1, cell$p2), power = cell$power)$n,
   z = function(cell) power.prop.test(p1 = cell$p1, p2 = cell$p2, power = cell$power, strict = TRUE)$n,
+  t_test = function(cell) pwr::pwr.t.test(d = cell$d, power = cell$power, sig.level = cell$alpha)$n,
+  correlation = function(cell) pwr::pwr.r.test(r = cell$r, power = cell$power, sig.level = cell$alpha)$n,
+  regression = function(cell) pwr::pwr.f2.test(u = cell$predictors, f2 = cell$f2, power = cell$power)$v + cell$predictors + 1,
   anova = function(cell) pwr::pwr.anova.test(k = cell$k, f = cell$f, power = cell$power)$n,
   afex = function(cell) suppressMessages(afex_replicate(cell$n, unlist(cell[paste0("mu", 1:4)]), cell$sd, cell$r))
 )

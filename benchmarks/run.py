@@ -11,6 +11,7 @@ import measuring
 
 PARTS = [
     library.formulas,
+    library.textbook,
     library.exact,
     library.simulated,
     commands.calculator,

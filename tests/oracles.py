@@ -1,5 +1,6 @@
 """Slow, plain versions of what the library computes. They share no code with it."""
 
+import bisect
 import itertools
 import math
 from fractions import Fraction
@@ -154,3 +155,62 @@ def mixed_anova_p_values(rng, reps, sizes, means, covariances, correction="none"
                 epsilon = np.minimum(1, ((nu + 1) * q * epsilon - 2) / (q * (nu - q * epsilon)))
         found.append(stats.f.sf(f, df * q * epsilon, nu * q * epsilon))
     return np.array(found), data
+
+
+def t_power(df, near, alpha, far=mp.inf):
+    """One one-sided t test or two, integrated over the normal variable and not over the SD."""
+    with mp.workdps(25):
+        start = mp.mpf(stats.t.isf(alpha, df))
+        tail = lambda t: mp.betainc(df / 2, 0.5, 0, df / (df + t * t), regularized=True) / 2  # noqa: E731
+        critical = mp.findroot(lambda t: mp.log(tail(t) / mp.mpf(str(alpha))), (start, start * (1 + 1e-9)))
+
+        def small_enough(z):
+            return mp.npdf(z) * mp.gammainc(
+                df / 2, 0, df * (min(z + near, far - z) / critical) ** 2 / 2, regularized=True
+            )
+
+        low, high = max(-near, -10), min(far, 10)
+        bends = [z for z in (-3, 0, 3, (far - near) / 2, critical - near, far - critical) if low < z < high]
+        return float(mp.quad(small_enough, [low, *sorted(bends), high])) if low < high else 0.0
+
+
+def correlation_above(n, rho, r):
+    """r / sqrt(1 - r^2) is (Z + theta chi) / chi', so given the share of the first chi-square it is a central t."""
+    t, theta, df = r / math.sqrt(1 - r * r), rho / math.sqrt(1 - rho * rho), 2 * n - 3
+    share = stats.beta((n - 1) / 2, (n - 2) / 2)
+    low, high = (math.asin(math.sqrt(x)) for x in (share.ppf(1e-15), share.isf(1e-15)))
+    angle, weights = np.polynomial.legendre.leggauss(600)
+    angle = low + (high - low) * (angle + 1) / 2
+    density = share.pdf(np.sin(angle) ** 2) * np.sin(2 * angle) * (high - low) / 2
+    return (weights * density) @ stats.t.cdf(math.sqrt(df) * (theta * np.sin(angle) - t * np.cos(angle)), df)
+
+
+def table_masses(sizes, p):
+    return np.outer(*(stats.binom.pmf(range(n + 1), n, x) for n, x in zip(sizes, p, strict=True)))
+
+
+def unconditional_region(n1, n2, alpha, statistic):
+    """Over every table, with the size taken at 2,000 proportions."""
+    x1, x2 = np.meshgrid(np.arange(n1 + 1), np.arange(n2 + 1), indexing="ij")
+    pooled = (x1 + x2) / (n1 + n2)
+    if statistic == "barnard":
+        order = -(x1 / n1 - x2 / n2) / np.sqrt(np.maximum(pooled * (1 - pooled), 1e-30))
+    else:
+        order = np.log(stats.hypergeom.sf(x1 - 1, n1 + n2, x1 + x2, n1))
+    grid, levels = np.sin(np.linspace(0, np.pi / 2, 2001)[:, None]) ** 2, np.unique(order) + 1e-10
+    one, two = (stats.binom.pmf(range(n + 1), n, grid) for n in (n1, n2))
+    kept = bisect.bisect_left(
+        levels, True, key=lambda level: ((one @ (order <= level)) * two).sum(axis=1).max() > alpha
+    )
+    return order <= (levels[kept - 1] if kept else -np.inf)
+
+
+def score_statistics(n1, n2, margin):
+    """Of every table, with the restricted likelihood maximised by bisection on its slope."""
+    x1, x2 = np.meshgrid(np.arange(n1 + 1), np.arange(n2 + 1), indexing="ij")
+    low, high = np.full(x1.shape, max(margin, 0.0)), np.full(x1.shape, 1 + min(margin, 0.0))
+    for _ in range(45):
+        p = (low + high) / 2
+        rising = x1 / p - (n1 - x1) / (1 - p) + x2 / (p - margin) - (n2 - x2) / (1 - p + margin) > 0
+        low, high = np.where(rising, p, low), np.where(rising, high, p)
+    return (x1 / n1 - x2 / n2 - margin) / np.sqrt(p * (1 - p) / n1 + (p - margin) * (1 - p + margin) / n2)

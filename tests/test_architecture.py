@@ -34,10 +34,28 @@ def test_the_layers_hold_with_no_cycles():
 
 def test_only_the_designs_name_a_test_or_its_own_parameters():
     shared = {p.name for p in (*COMMON, *UNEQUAL_GROUPS, *SIMULATION)} | {"method", "alternative", "statistic", "term"}
+    shared |= {"margin", "equivalence"}
     own = {name for test in MODULES for name in (test, *design_named(test).parameters, *design_named(test).results)}
     # These are also words of the config, or common results.
     own -= (
-        shared | set(QUANTITIES) | {"labels", "counts", "correlations", "scale", "assumed", "e", "r", "w", "f", "step"}
+        shared
+        | set(QUANTITIES)
+        | {
+            "labels",
+            "counts",
+            "correlations",
+            "scale",
+            "assumed",
+            "e",
+            "r",
+            "w",
+            "f",
+            "step",
+            "type",
+            "pairs",
+            "h",
+            "d",
+        }
     )
     for package in ("_solver", "_files", "_grids", "_config", "_checking", "_render", "_pipeline", "_cli"):
         for path in (SOURCE / package).rglob("*.py"):

@@ -134,7 +134,7 @@ def test_design_strings(seed):
     for _ in range(1000):
         design = mutated(rng, rng.choice(["2b", "2b*3w", "12w * 2B"]))
         with contextlib.suppress(InputError):
-            assert 0.05 <= solve("anova", design=design, f=0.2, n=5).power.item() <= 1, design
+            assert solve("anova", design=design, f=0.2, n=5).power.between(0.05, 1).all(), design
 
 
 def extreme(rng, parameter, size):

@@ -60,7 +60,7 @@ def test_a_changed_config(project):
 
 
 def test_a_perturbed_formula_is_caught_whatever_the_cache_says(project, checkout):
-    edit(checkout / "src/powertables/_designs/counts/two_proportions.py", "z * null_error", "z * null_error * 1.01")
+    edit(checkout / "src/powertables/_designs/normal_test.py", "z * null_error", "z * null_error * 1.01")
     report = check(project, checkout=checkout)
     assert "powers.md: row n=50, column method=z: stored 0.533, now 0.525 [arithmetic changed]" in report
     assert "sizes" not in report.replace("References", "")

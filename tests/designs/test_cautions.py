@@ -133,7 +133,7 @@ def test_with_a_fixed_group_a_stable_n_holds_far_out():
         ("anova", "omega_squared"),
         ("anova", "partial_omega_squared"),
         ("anova", "f2"),
-        ("anova", "sides"),
+        ("k_proportions", "sides"),
         ("anova", "lower"),
         ("two_proportions", "p0"),
         ("two_proportions", "n1"),

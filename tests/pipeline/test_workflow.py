@@ -70,7 +70,7 @@ def test_only_what_changed_is_recomputed_in_a_clone_with_committed_outputs(check
     assert not computed(log) and re.findall(r"output: \S*tables/(\w+)/rendered", log) == ["sizes"]
 
     library = checkout / "src/powertables"
-    edit(library / "_designs/counts/two_proportions.py", 'cells["alpha"] / 2', 'cells["alpha"] / 3')
+    edit(library / "_designs/hypotheses.py", "alpha / 2", "alpha / 3")
     old = (checkout / "outputs/powers.csv").read_text()
     assert computed(snakemake(checkout, *options)) == {"powers"}
     assert (checkout / "outputs/powers.csv").read_text() != old

@@ -29,7 +29,7 @@ def example(test: str) -> str:
 
 def _lines(parameters: list[Parameter]) -> list[str]:
     return [
-        textwrap.fill(parameter_help(p), 100, initial_indent=f"  {p.name:<13}", subsequent_indent=" " * 15)
+        textwrap.fill(parameter_help(p), 100, initial_indent=f"  {p.name:<12} ", subsequent_indent=" " * 15)
         for p in parameters
     ]
 

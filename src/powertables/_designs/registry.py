@@ -9,8 +9,13 @@ from powertables._solver.quantities import QUANTITIES, Quantity, group_size
 
 # Each module defines its design under the test's name in capitals. Its docstring goes into the manual.
 MODULES = {
+    "t_test": "powertables._designs.means.t_test",
+    "correlation": "powertables._designs.means.correlation",
+    "regression": "powertables._designs.means.regression",
     "chi_square": "powertables._designs.counts.chi_square",
     "two_proportions": "powertables._designs.counts.two_proportions",
+    "one_proportion": "powertables._designs.counts.one_proportion",
+    "paired_proportions": "powertables._designs.counts.paired_proportions",
     "k_proportions": "powertables._designs.counts.k_proportions",
     "goodness_of_fit": "powertables._designs.counts.goodness_of_fit",
     "homogeneity": "powertables._designs.counts.homogeneity",

@@ -220,7 +220,12 @@ def build_grid(
         columns["test"] = Coded.of(row.get("test") or test for row in parsed)
         if "method" not in axes:
             # Each test has a default method of its own.
-            defaults = (design_named(row.get("test") or test).parameters["method"].default for row in parsed)
+            designs = (design_named(row.get("test") or test) for row in parsed)
+            given = ({name for name, value in row.items() if value is not None} | set(axes) for row in parsed)
+            defaults = (
+                d.implied(names).get("method", d.parameters["method"].default)
+                for d, names in zip(designs, given, strict=True)
+            )
             columns["method"] = Coded.of(row.get("method") or d for row, d in zip(parsed, defaults, strict=True))
     grid = Grid(test, max(len(parsed), 1), columns, {})
     for name, raw in axes.items():

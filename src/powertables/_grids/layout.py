@@ -42,9 +42,10 @@ def split_width(grid: Grid, name: str) -> int:
     if name not in grid.names or grid.parameters[name].kind != "vector":
         return 0
     levels = grid.levels[name]
+    if not all(isinstance(level, tuple) and not isinstance(level[0], tuple) for level in levels):
+        return 0
     longest = max(map(len, levels))
-    mixed = any(isinstance(level[0], tuple) for level in levels)
-    return longest if grid.parameters[name].spreads and 1 < longest <= _LONGEST_SPLIT_VECTOR and not mixed else 0
+    return longest if grid.parameters[name].spreads and 1 < longest <= _LONGEST_SPLIT_VECTOR else 0
 
 
 def stub_names(grid: Grid, rows: Sequence[str]) -> list[str]:

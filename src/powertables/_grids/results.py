@@ -162,16 +162,17 @@ def survey(grid: Grid) -> Survey:
         if (rows := rows + len(numbers) * len(question.models)) > _limits.RESULT_ROWS:
             raise InputError(f"the table passes the limit of {_limits.RESULT_ROWS:,} result rows. Split it.")
         terms |= {model.labels.get("term") for model in question.models}
-        answers |= dict.fromkeys(shown := question.design.shows.get(question.unknown, (question.unknown,)))
+        is_effect = question.unknown not in ("n", "power", "alpha", question.design.reports)
+        ways = question.models[0].directions(question.cells, question.unknown) if is_effect else ()
+        sides = sorted(way.column for way in ways) if len(ways) > 1 else []
+        answers |= dict.fromkeys(question.design.shows.get(question.unknown, sides or [question.unknown]))
         if question.unknown == "n":
             by_curve = {"smooth": (), "sawtooth": ("n_stable",), "noisy": ("n_low", "n_high")}
             answers |= dict.fromkeys(by_curve[question.models[0].curve] + ("n_enrol",) * ("dropout" in question.cells))
         if question.confirmers:
-            sides = [name.rpartition("_")[2] for name in shown if name.endswith(("_lower", "_upper"))]
-            two_sided = sides and len(question.models[0].directions(question.cells, question.unknown)) > 1
-            answers |= dict.fromkeys([f"true_power_{side}" for side in sides] if two_sided else ["true_power"])
+            answers |= dict.fromkeys([f"true_power_{name.rpartition('_')[2]}" for name in sides] or ["true_power"])
     check_settings_apply(grid)
-    return Survey(seconds, finds_n, rows, len(terms) > 1, tuple(answers))
+    return Survey(seconds, finds_n, rows, len(terms - {None}) > 1, tuple(answers))
 
 
 def column_order(grid: Grid, answered: Sequence[str]) -> list[str]:
@@ -195,7 +196,9 @@ def tidy(grid: Grid, results: Results, order: Sequence[str] | None = None) -> Re
             columns[name] = np.broadcast_to(np.nan, len(results)) if answer is None else answer
         elif answer is None:
             columns[name] = given
-        elif isinstance(answer, Coded):
+        elif isinstance(answer, Coded) or (isinstance(given.levels, list) and tuple in map(type, given.levels)):
+            # One test's number can be another's vector, in a table of several tests.
+            answer = answer if isinstance(answer, Coded) else Coded.of(None if x != x else x for x in answer.tolist())
             both = Coded.joined([answer, given])
             own, typed = np.split(both.codes, 2)
             columns[name] = Coded(both.levels, np.where(own == MISSING, typed, own))

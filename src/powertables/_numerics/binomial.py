@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import scipy
 
-from powertables._numerics.arrays import Array
+from powertables._numerics.arrays import Array, is_precise
 from powertables._numerics.distributions import precise
 
 # Each window leaves out at most this much, so that dozens together stay under 1e-12.
@@ -104,8 +104,8 @@ def upper_tail(bound: Array, n: Array, p: Any) -> Array:
     """P(Binomial(n, p) >= bound), for whole bounds and an n that varies."""
     inside = (bound > 0) & (bound <= n)
     a, b = np.where(inside, bound, 1), np.where(inside, n - bound + 1, 1)
-    if _is_plain(p) or isinstance(p, np.ndarray):
+    if not is_precise(np.asarray(p)):
         tail = scipy.special.betainc(a, b, p)
     else:
-        tail = precise().apply(lambda a, b: precise().MP.betainc(a, b, 0, p, regularized=True), a, b)
+        tail = precise().apply(lambda a, b, p: precise().MP.betainc(a, b, 0, p, regularized=True), a, b, p)
     return np.where(inside, tail, np.where(bound <= 0, 1, 0))

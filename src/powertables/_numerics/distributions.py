@@ -57,6 +57,14 @@ def arcsine(p: Array) -> Array:
     return np.asarray(2 * np.arcsin(np.sqrt(p)))
 
 
+def log1p(x: Array) -> Array:
+    return np.asarray(precise().apply(precise().MP.log1p, x) if is_precise(x) else np.log1p(x))
+
+
+def fisher_z(r: Array) -> Array:
+    return np.asarray(precise().apply(precise().MP.atanh, r) if is_precise(r) else np.arctanh(r))
+
+
 def log_ratio_term(observed: Any, expected: Any) -> Array:
     """observed ln(observed / expected) - observed + expected: half a cell's share of a deviance."""
     if is_precise(observed, expected):
@@ -141,7 +149,10 @@ def _solve_ncp(df: Array, alpha: Array, power: Array) -> Array:
 
 
 def f_critical(df1: Any, df2: Any, alpha: Any) -> Array:
-    df1, df2, alpha = np.broadcast_arrays(*(np.atleast_1d(_plain(x)) for x in (df1, df2, alpha)))
+    return once_per_value(_f_critical, _plain(df1), _plain(df2), _plain(alpha))
+
+
+def _f_critical(df1: Array, df2: Array, alpha: Array) -> Array:
     share = scipy.special.betainccinv(df1 / 2, df2 / 2, alpha)
     rest = 1 - share
     lossy = share > 0.9
@@ -159,6 +170,11 @@ def f_power(df1: Any, df2: Any, ncp: Any, alpha: Any) -> Array:
     critical = f_critical(df1, df2, alpha)
     if is_precise(ncp, alpha) and np.all(_plain(ncp) < 1e5):
         return np.asarray(precise().apply(precise().f_power, df1, df2, ncp, alpha, critical))
+    return f_beyond(df1, df2, ncp, alpha, critical)
+
+
+def f_beyond(df1: Any, df2: Any, ncp: Any, alpha: Any, critical: Any) -> Array:
+    """Likewise, for a caller that has the critical value."""
     df1, df2, ncp, alpha, critical = np.broadcast_arrays(*map(_plain, (df1, df2, ncp, alpha, critical)))
     huge, null = ncp > _HUGE_NCP, ncp < 1e-200
     power = 1 - scipy.special.ncfdtr(df1, df2, np.where(huge, 0, ncp), critical)

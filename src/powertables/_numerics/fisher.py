@@ -1,17 +1,16 @@
-"""Fisher's exact test for two groups: its rejection region and its power.
+"""Fisher's exact test for two groups: its rejection region.
 
 The region is found for each total number of successes, where it is two tails by
 construction. Along one group's count the two-sided region can have gaps.
 """
 
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from powertables._numerics.arrays import Array
-from powertables._numerics.binomial import NEGLECTED, binomial, reach, window
+from powertables._numerics.binomial import NEGLECTED, reach
 
 # Tables whose probabilities agree this closely count as equally likely, as in R's fisher.test.
 _TIED_TABLES = 1 + 1e-7
@@ -30,21 +29,28 @@ def _log_choose(n: int, first: int, last: int) -> Array:
     return logs
 
 
-@lru_cache(maxsize=16_384)
-def _accepted_in_block(n1: int, n2: int, alpha: float, alternative: str, block: int) -> Array:
-    """The least and greatest count in group 1 that is not rejected, for a block of totals."""
+def hypergeometric(n1: int, n2: int, totals: Array, neglected: float) -> tuple[Array, Array]:
+    """For each total: the first count of group 1 in its window, and the weights from there on, up to a constant."""
     everyone = n1 + n2
-    totals = np.arange(block * _TOTALS_PER_BLOCK, min((block + 1) * _TOTALS_PER_BLOCK, everyone + 1))
     # A hypergeometric count is a sum of independent Bernoulli counts, so Bernstein's bound holds.
     variance = (totals * (1 - totals / everyone)).max() * n1 * n2 / (everyone * (everyone - 1))
-    span = int(min(reach(variance, NEGLECTED * alpha), n1, n2)) + 1
+    span = int(min(reach(variance, neglected), n1, n2)) + 1
     start = np.rint(totals * (n1 / everyone)).astype(np.intp) - span
     other_start, width = totals - start - 2 * span, 2 * span + 1
     logs1 = _log_choose(n1, start[0], start[-1] + 2 * span)
     logs2 = _log_choose(n2, other_start.min(), other_start.max() + 2 * span)
     logs = sliding_window_view(logs1, width)[start - start[0]]
     logs += sliding_window_view(logs2, width)[other_start - other_start.min(), ::-1]
-    mass = np.exp(logs - logs.max(axis=1, keepdims=True))
+    return start, np.exp(logs - logs.max(axis=1, keepdims=True))
+
+
+@lru_cache(maxsize=16_384)
+def _accepted_in_block(n1: int, n2: int, alpha: float, alternative: str, block: int) -> Array:
+    """The least and greatest count in group 1 that is not rejected, for a block of totals."""
+    everyone = n1 + n2
+    totals = np.arange(block * _TOTALS_PER_BLOCK, min((block + 1) * _TOTALS_PER_BLOCK, everyone + 1))
+    start, mass = hypergeometric(n1, n2, totals, NEGLECTED * alpha)
+    width = mass.shape[1]
     level = alpha * _TIED_LEVEL * mass.sum(axis=1, keepdims=True)
     least, greatest = np.zeros(len(totals), dtype=np.intp), np.full(len(totals), n1)
     if alternative == "less":
@@ -65,37 +71,3 @@ def accepted(n1: int, n2: int, alpha: float, alternative: str, first: int, last:
     ends = np.concatenate([_accepted_in_block(n1, n2, alpha, alternative, b) for b in blocks], axis=1)
     offset = first - blocks[0] * _TOTALS_PER_BLOCK
     return ends[:, offset : offset + last - first + 1]
-
-
-def rejects(x1: Array, x2: Array, n1: int, n2: int, alpha: float, alternative: str) -> Array:
-    totals = (x1 + x2).astype(np.intp)
-    first = int(totals.min())
-    least, greatest = accepted(n1, n2, alpha, alternative, first, int(totals.max()))
-    return np.asarray((x1 < least[totals - first]) | (x1 > greatest[totals - first]))
-
-
-def power(n1: int, n2: int, p1: Any, p2: Any, alpha: float, alternative: str) -> Any:
-    one, two = binomial(n1, p1), binomial(n2, p2)
-    # The total varies less than a binomial count with the pooled proportion does.
-    first, last = window(n1 + n2, (n1 * p1 + n2 * p2) / (n1 + n2))
-    first = max(first, one.first + two.first)
-    last = min(last, one.first + two.first + len(one.mass) + len(two.mass) - 2)
-    least, greatest = accepted(n1, n2, alpha, alternative, first, last)
-    totals = np.arange(first, last + 1)
-    least = np.maximum(least, np.maximum(one.first, totals - two.first - len(two.mass) + 1))
-    greatest = np.minimum(greatest, np.minimum(one.first + len(one.mass) - 1, totals - two.first))
-    some = greatest >= least
-    if not some.any():
-        return 1.0
-    totals, least, widths = totals[some], least[some], (greatest - least + 1)[some]
-    width = int(widths.max())
-    padding = np.zeros(width, dtype=one.mass.dtype)
-    forward = sliding_window_view(np.concatenate((one.mass, padding)), width)
-    backward = sliding_window_view(np.concatenate((two.mass[::-1], padding)), width)
-    from_end = two.first + len(two.mass) - 1 - (totals - least)
-    missed, rows = 0, max(1, 250_000 // width)
-    for at in range(0, len(totals), rows):
-        part = slice(at, at + rows)
-        joint = forward[least[part] - one.first] * backward[from_end[part]]
-        missed += joint[np.arange(width) < widths[part, None]].sum()
-    return 1 - missed

@@ -1,6 +1,6 @@
 """Distributions in 60 digits, to settle a power that is within rounding error of its target."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -85,19 +85,76 @@ def chi_square_power(df: Any, ncp: Any, alpha: Any, critical: Any) -> Any:
     return _poisson_mixture(alpha, ncp, _gamma_step(shape, x), lambda j: x / (shape + j + 1))
 
 
-def f_power(df1: Any, df2: Any, ncp: Any, alpha: Any, critical: Any) -> Any:
-    a, b = df1 / 2, df2 / 2
-
-    def density(x: Any) -> Any:
-        return x ** (a - 1) * (1 - x) ** (b - 1) / MP.beta(a, b)
-
+def _beta_critical(a: Any, b: Any, alpha: Any, start: Any) -> Any:
     def upper_tail(x: Any) -> Any:
         with MP.extradps(int(-MP.log10(alpha))):
             return 1 - MP.betainc(a, b, 0, x, regularized=True)
 
-    x = _refine(upper_tail, density, alpha, df1 * critical / (df1 * critical + df2))
-    gain = density(x) * x * (1 - x) / a
+    return _refine(upper_tail, lambda x: x ** (a - 1) * (1 - x) ** (b - 1) / MP.beta(a, b), alpha, start)
+
+
+def f_power(df1: Any, df2: Any, ncp: Any, alpha: Any, critical: Any) -> Any:
+    a, b = df1 / 2, df2 / 2
+    x = _beta_critical(a, b, alpha, df1 * critical / (df1 * critical + df2))
+    gain = x**a * (1 - x) ** b / (a * MP.beta(a, b))
     return _poisson_mixture(alpha, ncp, gain, lambda j: x * (a + b + j) / (a + j + 1))
+
+
+def t_critical(df: Any, alpha: Any, start: Any) -> Any:
+    if not start:
+        return start
+    x = _beta_critical(MP.mpf(0.5), df / 2, 2 * min(alpha, 1 - alpha), start**2 / (start**2 + df))
+    return MP.sign(start) * MP.sqrt(df * x / (1 - x))
+
+
+def _integral(function: Callable[[Any], Any], points: Sequence[Any]) -> Any:
+    # Quadrature in all 60 digits would take many seconds.
+    with MP.workdps(32):
+        return MP.quad(function, points)
+
+
+def t_power(df: Any, shift: Any, other_shift: Any, alpha: Any, start: Any) -> Any:
+    """Of a one-sided test; or, if the other shift is finite, of two that must both reject."""
+    if not shift and MP.isinf(other_shift):
+        return alpha
+    critical, half, spread = t_critical(df, alpha, start), df / 2, 14 / MP.sqrt(df)
+    constant = MP.log(2) + half * MP.log(half) - MP.loggamma(half)
+
+    def integrand(s: Any) -> Any:
+        with MP.workdps(50):
+            inside = MP.ncdf(shift - critical * s) - MP.ncdf(critical * s - other_shift)
+            return inside * MP.exp(constant + (df - 1) * MP.log(s) - half * s * s)
+
+    low, high = max(1 - spread, 0), 1 + spread
+    if not MP.isinf(other_shift):
+        high = max(min(high, (shift + other_shift) / (2 * critical)), low)
+    bends = (1, *((min(shift, other_shift) + step) / critical for step in (-6, 0, 6) if critical))
+    return _integral(integrand, [low, *sorted(s for s in bends if low < s < high), high]) if low < high else MP.mpf(0)
+
+
+def _correlation_density(n: Any, rho: Any) -> Callable[[Any], Any]:
+    """Of Fisher's z."""
+    centre = MP.atanh(rho)
+    constant = (n - 2) * MP.gammaprod([n - 1], [n - 0.5]) / MP.sqrt(2 * MP.pi * MP.cosh(centre))
+
+    def density(z: Any) -> Any:
+        series = MP.hyp2f1(0.5, 0.5, n - 0.5, (1 + rho * MP.tanh(z)) / 2)
+        return constant * MP.sqrt(MP.cosh(z)) * MP.sech(z - centre) ** (n - 1.5) * series
+
+    return density
+
+
+def correlation_power(n: Any, rho: Any, null: Any, alpha: Any, critical: Any) -> Any:
+    """Of the test that rejects above the critical value, which is given roughly and as Fisher's z."""
+
+    def tail(rho: Any, z: Any) -> Any:
+        centre, span = MP.atanh(rho), MP.acosh(MP.exp(80 / (n - 2)))
+        return _integral(_correlation_density(n, rho), [z, *([centre] * (z < centre)), max(z, centre) + span])
+
+    if rho == null:
+        return alpha
+    # One step of Newton's method doubles the digits, and the integral has no more.
+    return tail(rho, critical + (tail(null, critical) - alpha) / _correlation_density(n, null)(critical))
 
 
 def solve_linear(matrix: Array, right: Array) -> Array:

@@ -16,7 +16,7 @@ from powertables._pilot.data import Description, Pilot
 from powertables._solver.parameters import Parameter
 
 PLANNED_TEST = "chi_square"
-WHOLE_MEASURES = ("n", "k", "df", "df_between", "df_within", "df_total", "replication_n")
+WHOLE_MEASURES = ("n", "k", "df", "df_between", "df_within", "df_total", "replication_n", "replication_pairs")
 CAUTION = (
     "Observed power only restates the p-value, and says nothing more about the data. A pilot's effect size is "
     "imprecise and tends to be too large, so the replication's N is likely to be too small."
@@ -29,7 +29,8 @@ def measures_of(description: Description) -> dict[str, Measure]:
     anova = _analogous_anova(pilot) if pilot.family else {}
     if pilot.counts:
         found = association.measures(pilot.counts)
-        return {"n": n, **found, **anova, **_plan(description, found["df"], found["e"], n)}
+        pairs = {"replication_pairs": _pairs(description)} if "mcnemar" in found else {}
+        return {"n": n, **found, **anova, **_plan(description, found["df"], found["e"], n), **pairs}
     test = {"df": anova["df_between"], "p_value": anova["anova_p_value"]}
     return {"n": n, **test, **anova, **_plan(description, test["df"], anova["ss_between"] / n, n)}
 
@@ -69,6 +70,15 @@ def _plan(description: Description, df: Measure, e: Measure, n: float) -> dict[s
     observed = compute(build_grid(PLANNED_TEST, known | {"n": n})).value("power", 0)
     needed = compute(build_grid(PLANNED_TEST, known | {"power": description.power})).value("n", 0)
     return {"observed_power": observed, "replication_n": needed or Undefined("the data show no effect to replicate")}
+
+
+def _pairs(description: Description) -> Measure:
+    """What McNemar's test needs, if the table is one of pairs."""
+    counts = description.pilot.counts
+    if not counts or counts[0][1] == counts[1][0]:
+        return Undefined("the two discordant counts are equal")
+    asked = {"counts": counts, "alpha": description.alpha, "power": description.power}
+    return compute(build_grid("paired_proportions", asked)).value("n", 0) or Undefined("too many pairs would be needed")
 
 
 def probability(raw: Any, key: str) -> float:

@@ -14,6 +14,7 @@ from powertables._render.document import Note
 from powertables._render.wording import Vocabulary, capitalised, is_idle, listed, sidedness, what_n_counts
 from powertables._solver.answer import SOLVED
 from powertables._solver.declaration import Restated
+from powertables._solver.solving import NEAREST
 
 _MOST_LISTED_VALUES = 6
 
@@ -39,7 +40,7 @@ class Footnotes:
 
 
 def _entries(words: Vocabulary, layout: Layout, results: Results) -> list[str]:
-    found_n = "n" in results.used(SOLVED)
+    found_n = "n" in results.used(SOLVED) and not any(NEAREST in note for note in results.used("note"))
     said = []
     if len(layout.show) == 1 and layout.columns:
         label = words.result_label(layout.show[0])
@@ -109,7 +110,7 @@ def general_note(words: Vocabulary, layout: Layout, results: Results) -> str:
     """The test, sidedness, alpha, method and what n counts, then the inputs that the layout does not show."""
     grid, placed = words.grid, (*layout.rows, *layout.columns)
     designs = [design_named(test) for test in grid.tests]
-    sides = dict.fromkeys(sidedness(design, results.used("alternative")) for design in designs)
+    sides = dict.fromkeys(sidedness(design, results) for design in designs)
     tests = f"{listed(design.title for design in designs)}, {listed(sides, 'or')}"
     alphas = input_columns(grid, results, ["alpha"])[0].used()
     if "alpha" in layout.show or not alphas or len(alphas) > _MOST_LISTED_VALUES:
@@ -127,7 +128,15 @@ def general_note(words: Vocabulary, layout: Layout, results: Results) -> str:
             "n counts " + "; ".join(f"{counts} in the {design_named(test).title}" for test, counts in kinds) + "."
         )
     said += [*_methods(words, results), *_unplaced_inputs(words, layout, results), *_restatements(words, results)]
-    return " ".join(said + [f"Assumed: {text}." for text in results.used("assumed")])
+    return " ".join([*said, *_statements(words, results)])
+
+
+def _statements(words: Vocabulary, results: Results) -> Iterator[str]:
+    for name, quantity in words.grid.quantities.items():
+        if quantity.stated and (texts := results.used(name)):
+            # Texts that differ only in a number that the table shows are given once.
+            general = dict.fromkeys(re.sub(r"(the margin|limit) of [-−\d.e+]*\d", r"\1", text) for text in texts)
+            yield f"{quantity.label}: {'; or '.join(general if len(texts) > 1 else texts)}."
 
 
 def _unplaced_inputs(words: Vocabulary, layout: Layout, results: Results) -> list[str]:

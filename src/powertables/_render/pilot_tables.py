@@ -60,7 +60,11 @@ _SECTIONS = {
         "mcnemar_p_value": "p for McNemar's X²",
     },
     "Analogous ANOVA": {"k": "Groups", "v": "Mai and Zhang's v"},
-    "Planning": {"observed_power": "Observed power", "replication_n": "N for a replication"},
+    "Planning": {
+        "observed_power": "Observed power",
+        "replication_n": "N for a replication",
+        "replication_pairs": "Pairs for McNemar's test (paired data only)",
+    },
 }
 _UNBOUNDED = (
     "chi_square",
@@ -138,7 +142,12 @@ class _Measures:
         rows: list[Row] = []
         for section, labels in _SECTIONS.items():
             for index, name in enumerate(name for name in labels if name in self.measures):
-                stub = Entry(section, repeats=index > 0), Entry(self.style.labels.get(name, labels[name]), plain=name)
+                # Beside the pairs for McNemar's test, N must say which test it is for.
+                test = " (test of independence)" * (name == "replication_n" and "replication_pairs" in self.measures)
+                stub = (
+                    Entry(section, repeats=index > 0),
+                    Entry(self.style.labels.get(name, labels[name] + test), plain=name),
+                )
                 rows.append(Row(stub, (self.entry(name),), starts_group=bool(rows) and index == 0))
         return Table(_columns("Kind", "Measure"), _columns("Value"), tuple(rows), "Tests and effect sizes")
 

@@ -39,8 +39,8 @@ def _sample(results: Results, row: int) -> str:
         sizes.append(f"{size:,.0f}")
     if sizes:
         return f"{everyone:,.0f} in total (in groups of {listed(sizes)})"
-    if counts == "everyone":
-        return f"{n:,.0f} in total"
+    if counts in ("everyone", "pairs"):
+        return f"{n:,.0f} {'pairs' if counts == 'pairs' else 'in total'}"
     return f"{n:,.0f} {'per group' if counts == 'each group' else 'in ' + counts}" + (
         f" ({everyone:,.0f} in total)" if everyone else ""
     )
@@ -75,7 +75,7 @@ def methods_sentence(words: Vocabulary, results: Results, row: int, answers: Seq
     if "allocation" in given and results.value("n1", row) is None:
         stated.append(words.assignment("allocation", given["allocation"]))
     finds_alpha = given.get("find") == "alpha"
-    setting = [sidedness(design, [results.value("alternative", row)])]
+    setting = [sidedness(design, results[row : row + 1])]
     setting += [] if finds_alpha else [words.assignment("alpha", results.value("alpha", row))]
     term = f", term {results.value('term', row)}" if results.value("term", row) else ""
     opening = f"For the {design.title}{term} ({', '.join(setting)})" + (f" with {listed(stated)}" if stated else "")
@@ -104,8 +104,9 @@ def methods_sentence(words: Vocabulary, results: Results, row: int, answers: Seq
         said.append(_true_power(words, results, row, given))
     if enrolled := results.value("n_enrol_total", row):
         said.append(f"With {100 * given['dropout']:g}% dropout, {enrolled:,.0f} must be enrolled in total.")
-    if assumed := results.value("assumed", row):
-        said.append(f"Assumed: {assumed}.")
+    said += [
+        f"{q.label}: {text}." for name, q in grid.quantities.items() if q.stated and (text := results.value(name, row))
+    ]
     return capitalised(" ".join(filter(None, (*said, results.value("note", row)))))
 
 

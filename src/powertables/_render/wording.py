@@ -33,10 +33,16 @@ def what_n_counts(kinds: Sequence[str]) -> str:
     return listed((kind for kind in kinds if "group 1" not in kinds or kind == "group 1" or "fixed" in kind), "or")
 
 
-def sidedness(design: Design, alternatives: Sequence[str]) -> str:
-    if "alternative" in design.parameters and alternatives:
-        return listed((design.words[side].phrase if side in design.words else side for side in alternatives), "or")
-    return "two-sided"
+def sidedness(design: Design, results: Results) -> str:
+    def of(row: int) -> str:
+        side = results.value("alternative", row) if "alternative" in design.parameters else None
+        if results.value("equivalence", row):
+            return "two one-sided tests"
+        if results.value("margin", row) is not None and side != "two-sided":
+            return "one-sided"
+        return design.words[side].phrase if side and side in design.words else "two-sided"
+
+    return listed(dict.fromkeys(map(of, range(len(results)))), "or")
 
 
 class Vocabulary:

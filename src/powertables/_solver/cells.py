@@ -52,6 +52,13 @@ class Cells:
     def put(self, **values: Any) -> "Cells":
         return replace(self, values={**self.values, **values})
 
+    def repeated(self, count: int) -> "Cells":
+        """Copies of a single cell."""
+        values = {
+            name: np.broadcast_to(v, count) if isinstance(v, np.ndarray) else v for name, v in self.values.items()
+        }
+        return replace(self, size=count, values=values)
+
     def each(self) -> Iterator["Cells"]:
         return (self.take(np.array([position])) for position in range(self.size))
 

@@ -1,6 +1,6 @@
 """What a design declares: all that the config, the calculator and the printer know of a test."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -54,6 +54,10 @@ class Design:
     shows: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     # A design that only reports names its result here, and has no unknown to solve for.
     reports: str = ""
+    # Defaults that follow from which parameters are given.
+    implied: Callable[[Collection[str]], Mapping[str, str]] = lambda given: {}
+    # "exact" or "simulated", if `models` knows it only as a way to confirm.
+    confirms_by: tuple[str, ...] = ()
     common: tuple[Parameter, ...] = COMMON
     # Its result columns beyond those that the solver knows.
     results: Mapping[str, Quantity] = field(default_factory=dict)

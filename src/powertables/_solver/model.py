@@ -26,6 +26,10 @@ class Direction:
     monotone: bool = True
     whole: bool = False
 
+    @property
+    def side(self) -> str:
+        return self.column.rpartition("_")[2]
+
 
 class Model:
     """The power of one test by one method. `sizes` is an array by group and cell."""
@@ -38,6 +42,8 @@ class Model:
     n_counts = "everyone"
     # Whether a tooth can be many sizes long, as when a rare count is held against a fixed expectation.
     long_teeth = False
+    # How many neighbouring sizes a search should ask for at once.
+    sizes_at_once = 1
     largest_alpha = 1 - 1e-12
     # Columns that tell this model's rows from the other rows of the same cell.
     labels: Mapping[str, str] = {}
@@ -55,7 +61,7 @@ class Model:
         return ()
 
     def exact_root(self, cells: Cells) -> Array | None:
-        """The real n that gives the target power with groups in proportion, if no search is needed."""
+        """The real n that gives the target power with groups in proportion, if no search is needed, and else NaN."""
         return None
 
     def guess_n(self, cells: Cells) -> Array:

@@ -79,5 +79,16 @@ COMMON = (
     ALPHA,
     Parameter("dropout", "share expected to be lost; adds n_enrol", label="Dropout", low=0, high=0.99, structural=True),
     Parameter("label", "a name for the case, to print in a table", "text", label="Case", names_itself=True),
+    Parameter(
+        "sublabel",
+        "a second name, as when one labels the rows and one the columns",
+        "text",
+        label="Kind",
+        names_itself=True,
+        in_note=False,
+    ),
+    Parameter(
+        "rounding", "of a formula's n; up unless given", "word", "Rounding", choices=("up", "nearest"), in_note=False
+    ),
     Parameter("confirm", "beside a formula's answer, give the exact (else simulated) power", "flag", in_note=False),
 )

@@ -20,6 +20,8 @@ class Quantity:
     explained: bool = False
     # It is a form of the effect, and so an answer when the effect is solved for.
     is_effect: bool = False
+    # Text that the table's note and the methods sentence always give, after its label.
+    stated: bool = False
 
 
 def _wording(label: str, help: str, sampled: bool = False) -> Quantity:
@@ -71,12 +73,28 @@ FURTHER = {
     "effect_size": Quantity("Effect size", "the population effect size", 3, True, is_effect=True),
     "effect_size_type": _wording("Effect size type", "which one it is"),
 }
-ASSUMED = _wording("Assumed", "an assumption made for a parameter that was left out")
+ASSUMED = Quantity(
+    "Assumed", "an assumption made for a parameter that was left out", None, is_wording=True, stated=True
+)
 SCALE = Quantity(
     "Multiple", "the smallest detectable multiple of the given departures from the null", 3, True, explained=True
 )
 QUANTITIES = LEADING | FURTHER
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+
+
+def sided(name: str, label: str, bounded: bool = False) -> dict[str, Quantity]:
+    """The columns for an effect that is solved for on each side of the null."""
+    return {
+        f"{name}_{side}": Quantity(
+            f"{side.title()} {label}",
+            f"the {side} of the two values of {name} that give the power",
+            3,
+            True,
+            bounded=bounded,
+        )
+        for side in ("lower", "upper")
+    }
 
 
 def subscripted(symbol: str, number: int) -> str:

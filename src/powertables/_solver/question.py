@@ -48,7 +48,8 @@ class TooManyUnknownsError(InputError):
 
 def pose(design: Design, cells: Cells, find: str | None) -> Question:
     """Check the cells against each other and set up their models. This computes no power."""
-    unknown = design.reports or _unknown(design, cells, find)
+    unknown = design.reports or _unknown(design, cells.put(find=find), find)
+    cells = cells.put(**{name: value for name, value in design.implied(cells.given).items() if name not in cells})
     defaults = {
         name: cells.filled(parameter.default) if parameter.is_array else parameter.default
         for name, parameter in design.parameters.items()
@@ -102,8 +103,8 @@ def _check_n(model: Model, cells: Cells) -> None:
 
 
 def _confirmers(design: Design, cells: Cells, unknown: str) -> list[dict[str, Model]]:
-    methods = [method for method in ("exact", "simulated") if method in design.methods]
-    if not cells.get("confirm") or cells["method"] in methods:
+    methods = [method for method in ("exact", "simulated") if method in (*design.methods, *design.confirms_by)]
+    if not cells.get("confirm") or cells["method"] in methods or not methods:
         return []
     by_method = [design.models(cells.put(method=method, confirming=cells["method"]), unknown) for method in methods]
     return [dict(zip(methods, row, strict=True)) for row in zip(*by_method, strict=True)]
@@ -118,7 +119,12 @@ def estimated_seconds(question: Question) -> Array:
             continue
         seconds += _slow_seconds(question, model)
         if question.confirmers:
-            sizes = model.groups.whole(_likely_n(question, next(iter(question.confirmers[row].values())))[0])
+            sizes = model.groups.whole(
+                _likely_n(
+                    question,
+                    first if (first := next(iter(question.confirmers[row].values()))).curve != "smooth" else model,
+                )[0]
+            )
             spent = np.zeros(cells.size)
             for confirmer in reversed(question.confirmers[row].values()):
                 spent = np.where(confirmer.refusal(cells, sizes)[0], spent, confirmer.seconds(cells, sizes))

@@ -52,7 +52,7 @@ def find_n(model: Model, cells: Cells, answer: Answer) -> None:
 
 def search_range(model: Model, cells: Cells) -> tuple[Array, Array]:
     """For exact and simulated power: where the formula puts n, and where to stop looking."""
-    start = smooth_n(model.formula, cells)["n"]
+    start = smooth_n(model if model.curve == "smooth" else model.formula, cells.put(rounding="up"))["n"]
     if fixed := max(model.groups.fixed):
         # By then the other groups add a hundredth to the variance, and power has all but levelled off.
         most = np.full(cells.size, 100.0 * fixed + 1000)

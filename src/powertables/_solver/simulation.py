@@ -44,7 +44,10 @@ class RejectionCounter(SimulatedModel):
         return self.rejection_rates(cells, sizes, under_null=False)
 
     def rejection_rates(self, cells: Cells, sizes: Array, under_null: bool) -> Array:
-        populations, rates = self.populations_of(cells, sizes, under_null), []
+        return self.rates_for(cells, sizes, self.populations_of(cells, sizes, under_null))
+
+    def rates_for(self, cells: Cells, sizes: Array, populations: Array) -> Array:
+        rates = []
         for position, cell in enumerate(cells.each()):
             p, counts = populations[..., position], [int(n) for n in sizes[:, position]]
             # The stream follows from what is drawn, so that a search for n and a table of power agree.

@@ -16,7 +16,14 @@ SMALLEST_SIZES = 50
 
 
 def curve_of(model: Model, cell: Cells) -> Callable[[int], float]:
-    return cache(lambda n: float(power_at(model, cell, np.array([float(n)]))[0]))
+    count, least = model.sizes_at_once, int(model.smallest_n(cell)[0])
+
+    @cache
+    def block(number: int) -> list[float]:
+        n = np.arange(least + number * count, least + (number + 1) * count, dtype=float)
+        return list(power_at(model, cell.repeated(count), n).tolist())
+
+    return lambda n: block((n - least) // count)[(n - least) % count]
 
 
 def crossing(power: Callable[[int], float], target: float, start: int, low: int, high: int) -> int:

@@ -41,8 +41,9 @@ def smooth_n(model: Model, cells: Cells) -> dict[str, Array]:
         low, high = (np.maximum(n - 1, least), n) if groups.has_fixed else (least, most)
         root = _real_root(model, cells, n, low, high)
     else:
-        exact = model.exact_root(cells)
-        root = _real_root(model, cells, model.guess_n(cells), least, most) if exact is None else exact
+        root = np.array(cells.filled(np.nan) if (known := model.exact_root(cells)) is None else known)
+        if (at := np.flatnonzero(np.isnan(root))).size:
+            root[at] = _real_root(model, part := cells.take(at), model.guess_n(part), least[at], most)
         n = _whole_from_root(model, cells, root, reaches)
     for _ in range(100 if groups.rounding_period else 0):
         before = n.copy()
@@ -54,6 +55,10 @@ def smooth_n(model: Model, cells: Cells) -> dict[str, Array]:
             break
     found = n <= most
     root = np.where(found & (root >= least) & (root <= most), root, np.nan)
+    if cells.get("rounding") == "nearest" and (at := np.flatnonzero(~np.isnan(root))).size:
+        # A root that is a half but for its last digits rounds up.
+        n[at] = np.floor(root[at] * (1 + 1e-12) + 0.5)
+        power[at] = power_at(model, cells.take(at), n[at])
     return {"n": np.where(found, n, np.nan), "power": power, "n_real": root}
 
 

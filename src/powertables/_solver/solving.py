@@ -14,6 +14,7 @@ from powertables._solver.sample_size import find_n
 from powertables._solver.ties import power_at
 from powertables._solver.true_power import check_formula, standard_error
 
+NEAREST = "n is the formula's root rounded to the nearest whole number, so its power may be just below the target."
 _RUNGS = 16
 _NOISY_TOLERANCE = 1e-4
 
@@ -29,6 +30,7 @@ def _solve_row(question: Question, row: int) -> Answer:
     idle = _idle_settings(question, model)
     answer.fill(everyone, {SOLVED: unknown, IDLE: " ".join(idle)})
     answer.note(everyone, [(True, text) for text in idle.values()])
+    answer.note(everyone, [(cells.get("rounding") == "nearest" and "rounding" not in idle, NEAREST)])
     if isinstance(model, Report):
         answer.fill(everyone, model.results(cells))
         return answer
@@ -95,6 +97,8 @@ def _idle_settings(question: Question, model: Model) -> dict[str, str]:
                 if question.confirmers
                 else f"The setting {name} does not apply to method {cells['method']}."
             )
+    if cells.get("rounding") == "nearest" and (question.unknown != "n" or model.curve != "smooth"):
+        idle["rounding"] = "Rounding to the nearest applies only to an n that a formula is solved for."
     return idle | dict(model.idle_settings(cells))
 
 
@@ -131,7 +135,7 @@ def _find_effect(model: Model, cells: Cells, answer: Answer, unknown: str) -> Ce
         if direction.column:
             answer.fill(everyone, {direction.column: value})
     for direction, value in zip(directions, values, strict=True):
-        side = f"No {direction.parameter} on the {'upper' if direction.sign > 0 else 'lower'} side gives this power."
+        side = f"No {direction.parameter} on the {direction.side} side gives this power."
         answer.note(everyone, [(np.isnan(value) & ~np.isnan(chosen), side)])
     name = directions[0].parameter
     answer.give_up(everyone[np.isnan(chosen)], f"No possible value of {name} gives this power with so small a sample.")
@@ -170,5 +174,8 @@ def _search(model: Model, cells: Cells, answer: Answer, direction: Direction) ->
             x[at] = bisect(lambda x, i: margin(x, at[i]) >= 0, below[at], x[at], _NOISY_TOLERANCE)
         else:
             x[at] = increasing_root(lambda x, i: margin(x, at[i]), (below[at] + x[at]) / 2, below[at], x[at])
-    answer.note(np.arange(cells.size), [(x == -np.inf, "The test rejects this often with no effect at all.")])
+    answer.note(
+        np.arange(cells.size),
+        [(x == -np.inf, "The test rejects this often with no effect at all, or the least that is possible.")],
+    )
     return np.where(x == np.inf, np.nan, origin + direction.sign * np.clip(x, 0, extent))

@@ -7,6 +7,11 @@ row by row, and entries that link different groups count as zero.
 the groups. It stands for means with half the levels low and half high, and the middle one of an odd number between.
 That pattern matters for pairs, under unequal variances and without sphericity, and a note then says so.
 
+With several factors each term is given the effect in turn. For m measures with one r, λ = f² N m / (1 − r) if the term
+has a within factor, and else f² N m / (1 + (m − 1) r), which is G*Power's default. `partial_eta_squared` gives λ = df₂
+η² / (1 − η²), and `epsilon` multiplies λ and both degrees of freedom. A `contrast` is a t test on N − groups degrees of
+freedom, on each subject's weighted score.
+
 For a term, take orthonormal contrasts. Let H be the type III hypothesis matrix, S the covariance of the q
 within-subject contrasts pooled over groups, and ν = N − groups.
 
@@ -38,14 +43,17 @@ Source: the ANOVApower vignette. Limits: normal scores, and univariate tests onl
 """
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from powertables import _limits
+from powertables._designs.anova.contrast import Planned
 from powertables._designs.anova.experiment import Experiment, SimulatedTest
 from powertables._designs.anova.factorial import Factorial
 from powertables._designs.anova.formula import AnovaModel, Pair, Term
+from powertables._designs.hypotheses import ALTERNATIVE, FAR_TAIL, sides
 from powertables._designs.shared_parameters import SIMULATION, UNEQUAL_GROUPS
 from powertables._errors import InputError, shown, suggest
 from powertables._numerics import p_adjust
@@ -57,7 +65,7 @@ from powertables._solver.parameters import LARGEST_EFFECT, Parameter
 from powertables._solver.quantities import ASSUMED, SCALE, Quantity
 from powertables._solver.simulation import SIMULATED
 
-_EFFECTS = ("mu", "f", "eta_squared")
+_EFFECTS = ("mu", "f", "eta_squared", "partial_eta_squared")
 
 
 def _factorial(cells: Cells) -> Factorial:
@@ -65,12 +73,10 @@ def _factorial(cells: Cells) -> Factorial:
 
 
 def _left_out(cells: Cells) -> Sequence[str]:
-    effect = cells.one_of(*_EFFECTS)
-    if effect != "mu" and len(_factorial(cells).factors) > 1:
-        raise MissingError(
-            "a design with several factors needs its cell means; f and eta_squared serve for one.", key="mu"
-        )
-    return () if effect else ("f",)
+    _factorial(cells)
+    if "contrast" in cells:
+        cells.require("mu", "the cell means that the contrast weights")
+    return () if cells.one_of(*_EFFECTS) else [cells["find"] if cells["find"] == "partial_eta_squared" else "f"]
 
 
 def _chosen(factorial: Factorial, cells: Cells) -> list[str]:
@@ -98,7 +104,7 @@ def _chosen(factorial: Factorial, cells: Cells) -> list[str]:
 def _cell_means(factorial: Factorial, groups: Groups, cells: Cells) -> str:
     if "mu" in cells:
         values = [f"{mean:.10g}" for mean in cells["mu"]]
-    elif len(groups.ratios) > 1 and not groups.equal:
+    elif "partial_eta_squared" in cells or (len(groups.ratios) > 1 and not groups.equal):
         # How far apart the means lie depends on the group sizes, and so differs from cell to cell.
         values = [("middle", "high", "low")[int(sign)] for sign in np.sign(factorial.means(cells).ravel())]
     else:
@@ -107,33 +113,99 @@ def _cell_means(factorial: Factorial, groups: Groups, cells: Cells) -> str:
     return "; ".join(f"{name} = {value}" for name, value in zip(factorial.cell_names, values, strict=True))
 
 
-def _models(cells: Cells, unknown: str) -> Sequence[Model]:
-    factorial = _factorial(cells)
+def _refuse(cells: Cells, names: Iterable[str], reason: str) -> None:
+    for name in names:
+        if name in cells.given and cells[name] not in ("none", "two-sided", False):
+            raise InputError(f"{reason} Remove this.", key=name)
+
+
+def _check(factorial: Factorial, cells: Cells, unknown: str) -> None:
     if not cells.one_of("sd", "sds") and "mu" in cells:
         raise MissingError("it is missing. Give the standard deviation as sd, or one for each cell as sds.", key="sd")
     if unknown == "scale" and "mu" not in cells:
         raise InputError("scale multiplies the means. Give mu, or leave out the effect to solve for f.", key="find")
+    if "contrast" in cells:
+        _refuse(cells, ("term", "pairwise", "p_adjust"), "a contrast is the cell's only test.")
+    else:
+        _refuse(cells, ("alternative",), "only a contrast can be one-sided.")
+        if not cells.get("far_tail", True):
+            raise InputError("an F test has one tail; only a contrast has a far one. Remove this.", key="far_tail")
+    if "mu" not in cells and len(factorial.factors) > 1:
+        _refuse(cells, ("pairwise", "p_adjust"), "an effect size says nothing of the other terms and cells; mu would.")
+        if cells.get("term") and _chosen(factorial, cells)[0] not in factorial.terms:
+            raise MissingError("a pair of cells in a design with several factors needs the cell means.", key="mu")
+    if "epsilon" in cells:
+        _refuse(
+            cells, ("correlations", "sds", *["correction"] * (cells["correction"] == "hf")), "epsilon stands for it."
+        )
+        if cells["method"] == "simulated":
+            key = "confirm" if "confirming" in cells else "method"
+            raise InputError("epsilon does not say which data to simulate. Give correlations in its place.", key=key)
     factorial.check(cells)
-    groups, chosen = Groups.of(cells, len(factorial.cell_numbers), least=2), _chosen(factorial, cells)
-    simulated = cells["method"] == "simulated"
-    names = chosen
+
+
+def _convention(factorial: Factorial, name: str, cells: Cells, unknown: str) -> str:
+    if "partial_eta_squared" in (*cells.given, unknown):
+        said = ["partial η² is λ / (λ + df₂), as SPSS reports it, so it includes the correlation"]
+    elif "mu" in cells or (len(factorial.factors) == 1 and not factorial.factors[0].within):
+        said = []
+    elif factorial.cell_numbers.shape[1] == 1:
+        said = ["f is as in G*Power, with λ = f² N"]
+    elif cells.one_of("correlations", "sds") or name not in factorial.terms:
+        said = ["f is as in G*Power's default, the SD of the effects over that of the scores"]
+    else:
+        within = any(factorial.factors[index].within for index in factorial.terms[name])
+        said = [
+            f"f is as in G*Power's default, with λ = f² N m / {'(1 − r)' if within else '(1 + (m − 1) r)'} for "
+            "m measures"
+        ]
+    return ", and ".join(said + ["ε multiplies λ and both degrees of freedom"] * ("epsilon" in cells))
+
+
+def _rows(factorial: Factorial, groups: Groups, chosen: Sequence[str], cells: Cells, unknown: str) -> Sequence[Model]:
+    """The tests of one set of means."""
+    simulated, names = cells["method"] == "simulated", chosen
     if simulated and cells["p_adjust"] != "none":
         # An adjusted p-value depends on its whole family, whichever rows are shown.
         families = (factorial.terms, factorial.pairs if any(name not in factorial.terms for name in chosen) else {})
         names = [name for family in families if any(name in family for name in chosen) for name in family]
     moments = factorial.means(cells), factorial.covariances(cells)
     terms = {name: Term(factorial, groups, name, cells) for name in names if name in factorial.terms}
-    pairs = {name: Pair(factorial, groups, name, moments) for name in names if name not in terms}
+    pairs: dict[str, Pair | Planned] = {
+        name: Pair(factorial, groups, name, moments) for name in names if name not in terms
+    }
+    if "contrast" in cells:
+        pairs, chosen = {"contrast": Planned(factorial, groups, cells)}, ["contrast"]
     formulas: dict[str, AnovaModel] = {**terms, **pairs}
     echo = {"cell_means": _cell_means(factorial, groups, cells)}
-    if factorial.cell_numbers.shape[1] > 1 and not cells.one_of("r", "correlations"):
+    if (
+        factorial.cell_numbers.shape[1] > 1
+        and not cells.one_of("r", "correlations")
+        and "partial_eta_squared" not in (*cells.given, unknown)
+    ):
         echo["assumed"] = "no correlation between the measures on a subject, as r is not given"
-    for formula in formulas.values():
-        formula.labels = {**formula.labels, **echo}
+    for name, formula in formulas.items():
+        if "epsilon" in cells and formula.q > 1 and (cells["epsilon"] < 1 / formula.q - 5e-3).any():
+            raise InputError(f"for the term {name} it cannot be below 1/{formula.q}. Raise it.", key="epsilon")
+        convention = _convention(factorial, name, cells, unknown)
+        formula.labels = {**formula.labels, **echo, **({"convention": convention} if convention else {})}
     if not simulated:
         return [formulas[name] for name in chosen]
     experiment = Experiment(list(terms.values()), list(pairs.values()), cells)
     return [SimulatedTest(experiment, formulas[name], len(chosen)) for name in chosen]
+
+
+def _models(cells: Cells, unknown: str) -> Sequence[Model]:
+    factorial = _factorial(cells)
+    _check(factorial, cells, unknown)
+    groups = Groups.of(cells, len(factorial.cell_numbers), least=2)
+    chosen = [] if "contrast" in cells else _chosen(factorial, cells)
+    if "mu" in cells or len(factorial.factors) == 1:
+        return _rows(factorial, groups, chosen, cells, unknown)
+    # Each term is given the effect in turn.
+    return [
+        _rows(replace(factorial, pattern=factorial.terms[name]), groups, [name], cells, unknown)[0] for name in chosen
+    ]
 
 
 def _means_need(batches: Sequence[Cells]) -> Iterable[tuple[bool, str]]:
@@ -159,8 +231,22 @@ ANOVA = Design(
     own_parameters=(
         Parameter("design", "levels of each between (b) or within (w) factor, as in 2b*3w", "text", "Design"),
         Parameter("mu", "cell means; the last factor varies fastest", "vector", "μ", low=-1e50, high=1e50),
-        Parameter("f", "Cohen's f, weighted by group size, in place of mu for one factor", low=0, high=LARGEST_EFFECT),
+        Parameter("f", "Cohen's f, weighted by group size, of each term, in place of mu", low=0, high=LARGEST_EFFECT),
         Parameter("eta_squared", "f^2 / (1 + f^2), in place of f", label="η²", low=0, high=1, exclusive="high"),
+        Parameter(
+            "partial_eta_squared",
+            "ncp / (ncp + df2), as SPSS reports it, in place of f",
+            label="Partial η²",
+            low=0,
+            high=1,
+            exclusive="high",
+        ),
+        Parameter("epsilon", "nonsphericity, in place of correlations", label="ε", low=0, high=1, exclusive="low"),
+        Parameter(
+            "contrast", "weights in the order of mu, for a planned t test", "vector", "Contrast", low=-1e50, high=1e50
+        ),
+        replace(ALTERNATIVE, help="of a contrast; two-sided unless given", default=None),
+        FAR_TAIL,
         Parameter("sd", "standard deviation; 1 with f", label="SD", low=1e-50, high=1e50, structural=True),
         Parameter("sds", "one standard deviation per cell", "vector", "SD", low=1e-50, high=1e50),
         Parameter("r", "correlation between a subject's measures; 0 if left out", low=-1, high=1, structural=True),
@@ -221,8 +307,12 @@ ANOVA = Design(
         "p_histogram": Quantity("p-values", "counts of (adjusted) p-values in 20 equal bins", None, True),
         "cell_means": Quantity("Cell means", "which mean sits in which cell", None, is_wording=True),
         "assumed": ASSUMED,
+        "convention": Quantity(
+            "Convention", "what the effect size means, where programs differ", None, is_wording=True, stated=True
+        ),
     },
     words={
+        **sides("contrast", "0"),
         "gg": Word("Greenhouse–Geisser"),
         "hf": Word("Huynh–Feldt"),
         "bh": Word("Benjamini–Hochberg"),

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from powertables._designs.anova.contrast import Planned
 from powertables._designs.anova.formula import AnovaModel, Pair, Term, corrected_epsilon
 from powertables._numerics.arrays import Array
 from powertables._numerics.distributions import f_p_value
@@ -41,7 +42,7 @@ class Draws:
 class Experiment:
     """All tests of one design, simulated together because p-values are adjusted as families."""
 
-    def __init__(self, terms: Sequence[Term], pairs: Sequence[Pair], cells: Cells) -> None:
+    def __init__(self, terms: Sequence[Term], pairs: Sequence[Pair | Planned], cells: Cells) -> None:
         self.terms, self.pairs, factorial = terms, pairs, (terms or pairs)[0].factorial
         self.names = [model.labels["term"] for model in (*terms, *pairs)]
         self.means, self.cholesky = factorial.means(cells), np.linalg.cholesky(factorial.covariances(cells))
@@ -99,7 +100,17 @@ def _test_term(term: Term, draws: Draws) -> tuple[Array, float, float]:
     return p, float(np.sqrt(ratio).sum()), float((ratio / (1 + ratio)).sum())
 
 
-def _test_pair(pair: Pair, draws: Draws) -> tuple[Array, float, float]:
+def _test_contrast(contrast: Planned, draws: Draws) -> tuple[Array, float, float]:
+    df, scatter = sum(draws.sizes) - len(draws.sizes), np.concatenate(draws.factors, axis=1)
+    scores = np.tensordot(contrast.weights / np.sqrt(draws.sizes)[:, None], scatter, axes=1)
+    t = np.tensordot(contrast.weights, draws.means, axes=2) / np.sqrt(np.einsum("ijr,ijr->r", scores, scores) / df)
+    p, hypothesis = f_p_value(1, df, t * t), contrast.hypothesis
+    return p if hypothesis.is_two_sided else np.where(t * hypothesis.sides[0] > 0, p / 2, 1 - p / 2), 0.0, 0.0
+
+
+def _test_pair(pair: Pair | Planned, draws: Draws) -> tuple[Array, float, float]:
+    if isinstance(pair, Planned):
+        return _test_contrast(pair, draws)
     (g, i), (h, j), sizes = pair.earlier, pair.later, draws.sizes
     if pair.paired:
         residuals, df, subjects = draws.factors[g][j] - draws.factors[g][i], sizes[g] - 1, float(sizes[g])
@@ -154,7 +165,7 @@ class SimulatedTest(SimulatedModel):
         if isinstance(self.formula, Term):
             etas = np.array([tally.eta_squared[self.row] for tally in tallies])
             columns |= {"mean_f_spss": means, "mean_partial_eta_squared": etas}
-        else:
+        elif isinstance(self.formula, Pair):
             columns["mean_d"] = means
         histograms = [str(tally.histogram[self.row].tolist()) for tally in tallies]
         return columns | {"p_histogram": np.array(histograms, dtype=object)}

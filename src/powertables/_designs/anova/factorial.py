@@ -28,6 +28,8 @@ class Factor:
 @dataclass(frozen=True)
 class Factorial:
     factors: tuple[Factor, ...]
+    # Without means, the factors of the term that has the effect.
+    pattern: tuple[int, ...] = (0,)
 
     @classmethod
     def parse(cls, design: str, labels: Any = None) -> "Factorial":
@@ -93,14 +95,15 @@ class Factorial:
     def means(self, cells: Cells) -> Array:
         """By group and measure, in units of the largest SD and from the first mean.
 
-        Without `mu`, the pattern that has f = 1 in equal groups: half of the levels low and half high, and
-        the middle one of an odd number between.
+        Without `mu`, the pattern that has f = 1 in equal groups: half of a factor's levels low and half high, and
+        the middle one of an odd number between. An interaction has the product of its factors' patterns.
         """
-        count = len(self.cell_names)
         if "mu" in cells:
             mu = cells.numbers(cells["mu"])
             return np.asarray(((mu - mu[0]) / self._sds(cells).max())[self.cell_numbers])
-        signs = cells.numbers(np.sign(np.arange(count) - (count - 1) / 2))
+        counts = [len(factor.levels) for factor in self.factors]
+        steps = (np.sign(np.arange(k) - (k - 1) / 2) if i in self.pattern else np.ones(k) for i, k in enumerate(counts))
+        signs = cells.numbers(reduce(np.kron, steps) + 0.0)
         variance = total((self._sds(cells) / self._sds(cells).max()) ** 2)
         return np.asarray((signs * np.sqrt(variance / total(signs * signs)))[self.cell_numbers])
 

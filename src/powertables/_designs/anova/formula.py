@@ -9,6 +9,7 @@ import numpy as np
 from powertables._designs.anova.factorial import Factorial
 from powertables._numerics.arrays import Array, divide, total
 from powertables._numerics.distributions import chi_square_ncp, f_power, solve_linear
+from powertables._numerics.needed_effect import f_ncp, proportional_size
 from powertables._solver.cells import Cells
 from powertables._solver.groups import Groups
 from powertables._solver.model import Direction, Model, Remark
@@ -24,7 +25,8 @@ _NOTHING_TO_CORRECT = "The sphericity correction has no effect here, as this tes
 _SPHERICAL = "The sphericity correction has no effect on the formula here, as the correlations satisfy sphericity."
 _NO_REPEATS = "The correlation has no effect, as no subject is measured twice."
 _NOT_SPHERICAL = "Approximate: sphericity does not hold for this term; check with method simulated."
-_UNEQUAL_VARIANCES = "Approximate: the groups' variances differ; check with method simulated."
+_GIVEN_EPSILON = "Approximate: epsilon stands in for the correlations, and a real study estimates it."
+UNEQUAL_VARIANCES = "Approximate: the groups' variances differ; check with method simulated."
 _ESTIMATED_EPSILON = "Approximate: a real study estimates the correction from its data; check with method simulated."
 
 
@@ -36,6 +38,10 @@ def corrected_epsilon(epsilon: Array, q: int, error_df: Any, correction: str) ->
         return epsilon * 0 + 1
     room = q * (error_df - q * epsilon)
     return np.where(room > 1e-9, np.minimum(divide((error_df + 1) * q * epsilon - 2, room), 1), 1)
+
+
+def _f(cells: Cells) -> Array:
+    return np.asarray(cells["f"] if "f" in cells else np.sqrt(cells["eta_squared"] / (1 - cells["eta_squared"])))
 
 
 def pooled_variance(covariances: Array, sizes: Array) -> Array:
@@ -59,13 +65,21 @@ class AnovaModel(Model):
         """What each cell multiplies the design's pattern of means by."""
         if "mu" in cells:
             return np.asarray(cells.get("scale", cells.filled(cells.numbers(1.0))))
-        f = cells["f"] if "f" in cells else np.sqrt(cells["eta_squared"] / (1 - cells["eta_squared"]))
-        if self.groups.equal or len(sizes) == 1:
-            return np.asarray(f)
-        # The pattern has f = 1 in equal groups, and f weights each mean by its group's size.
-        means = self.factorial.means(cells)
-        spread = total((means - total(means * sizes) / total(sizes)) ** 2 * sizes) / total(sizes)
-        return np.asarray(f * np.sqrt(pooled_variance(self.factorial.covariances(cells), sizes) / spread))
+        if self.groups.equal and "partial_eta_squared" not in cells:
+            return _f(cells)
+        contrasts = Contrasts.of(self.factorial, self.factorial.pattern, cells)
+        return np.asarray(
+            np.sqrt(self.stated_hypothesis(cells, sizes, contrasts) / contrasts.hypothesis(self.groups, sizes))
+        )
+
+    def stated_hypothesis(self, cells: Cells, sizes: Array, contrasts: "Contrasts") -> Array:
+        """tr(H), from an effect size. f weights each mean by its group's size."""
+        if "partial_eta_squared" in cells:
+            traces = total(np.diagonal(contrasts.covariances, axis1=1, axis2=2).T)
+            share = cells["partial_eta_squared"]
+            return np.asarray(total(traces[:, None] * (sizes - 1)) * share / (1 - share))
+        scores = total(sizes) * self.factorial.cell_numbers.shape[1]
+        return np.asarray(scores * pooled_variance(self.factorial.covariances(cells), sizes) * _f(cells) ** 2)
 
     def distribution(self, cells: Cells, sizes: Array) -> tuple[Array, Array, Array]:
         """df1, df2 and the noncentrality."""
@@ -90,13 +104,14 @@ class AnovaModel(Model):
         return np.asarray(np.minimum(divide(needed, ncp, np.inf), 1e100) + critical / (2 * df2))
 
     def directions(self, cells: Cells, unknown: str) -> Sequence[Direction]:
-        return [Direction(unknown, LARGEST_EFFECT)]
+        return [Direction(unknown, 1 - 1e-12 if unknown == "partial_eta_squared" else LARGEST_EFFECT)]
 
     def seconds(self, cells: Cells, sizes: Array) -> Array:
         return cells.filled(1e-5 + 1e-3 / cells.size)
 
     def idle_settings(self, cells: Cells) -> Mapping[str, str]:
         idle = {"correction": _NOTHING_TO_CORRECT} if cells["correction"] != "none" and self.q == 1 else {}
+        idle |= {"epsilon": _NOTHING_TO_CORRECT} if "epsilon" in cells and self.q == 1 else {}
         if self.factorial.cell_numbers.shape[1] == 1:
             idle |= {name: _NO_REPEATS for name in ("r", "correlations") if name in cells and np.any(cells[name])}
         return idle
@@ -106,7 +121,8 @@ class AnovaModel(Model):
         return True
 
     def pattern_note(self, cells: Cells, sizes: Array) -> Remark:
-        has_choice = "mu" not in cells and len(self.factorial.cell_names) > 2
+        levels = (len(self.factorial.factors[index].levels) for index in self.factorial.pattern)
+        has_choice = "mu" not in cells and max(levels) > 2
         return has_choice and self.follows_pattern(cells, sizes), _PATTERN
 
     def solved_effect(self, cells: Cells) -> Mapping[str, Any]:
@@ -136,19 +152,27 @@ class Contrasts:
             effects = effects * 0
         return cls(between, within, effects, within @ covariances @ within.T)
 
+    def hypothesis(self, groups: Groups, sizes: Array) -> Array:
+        """tr(H), for the means as they are."""
+        return (
+            np.asarray(sizes[0] * total((self.effects**2).ravel()))
+            if groups.equal
+            else _unbalanced_hypothesis(self, sizes)
+        )
+
 
 class Term(AnovaModel):
     """A main effect or an interaction, with type III sums of squares."""
 
     def __init__(self, factorial: Factorial, groups: Groups, name: str, cells: Cells) -> None:
         super().__init__(factorial, groups, name)
-        self.term, self.correction = factorial.terms[name], cells["correction"]
+        self.term, self.correction = factorial.terms[name], "gg" if "epsilon" in cells else cells["correction"]
         self.contrasts = Contrasts.of(factorial, self.term, cells)
         self.q = len(self.contrasts.within)
         covariances = self.contrasts.covariances
         self.homogeneous = bool(np.abs(covariances - covariances[0]).max() <= 1e-9 * covariances.max())
         off_sphere = np.abs(covariances - covariances[:, :1, :1] * np.eye(self.q)).max()
-        self.always_spherical = bool(off_sphere <= 1e-9 * covariances.max())
+        self.always_spherical = bool(off_sphere <= 1e-9 * covariances.max()) and ("epsilon" not in cells or self.q == 1)
         # The Huynh-Feldt epsilon falls as n grows, and unequal groups shift the pooled variance.
         self.monotone = (self.correction != "hf" or self.q == 1) and (self.homogeneous or groups.equal)
 
@@ -157,10 +181,10 @@ class Term(AnovaModel):
         c = Contrasts.of(self.factorial, self.term, cells) if cells.is_precise else self.contrasts
         error_df = total(sizes) - len(sizes)
         traces = total(np.diagonal(c.covariances, axis1=1, axis2=2).T)
-        if self.groups.equal:
-            hypothesis = sizes[0] * total((c.effects * c.effects).ravel())
+        if "mu" in cells:
+            hypothesis = c.hypothesis(self.groups, sizes) * self.multiplier(cells, sizes) ** 2
         else:
-            hypothesis = _unbalanced_hypothesis(c, sizes)
+            hypothesis = self.stated_hypothesis(cells, sizes, c)
         if self.groups.equal or self.homogeneous:
             pooled = total(c.covariances) / len(sizes)
             trace, squares = total(traces) / len(sizes), total((pooled * pooled).ravel())
@@ -171,7 +195,8 @@ class Term(AnovaModel):
                 np.stack([weights[g] * total(weights * row[:, None]) for g, row in enumerate(flat @ flat.T)])
             )
         epsilon = cells.filled(trace * trace / (self.q * squares))
-        return hypothesis * self.multiplier(cells, sizes) ** 2, cells.filled(trace), epsilon, error_df
+        epsilon = cells["epsilon"] if "epsilon" in cells and self.q > 1 else epsilon
+        return hypothesis, cells.filled(trace), epsilon, error_df
 
     def distribution(self, cells: Cells, sizes: Array) -> tuple[Array, Array, Array]:
         hypothesis, trace, epsilon, error_df = self._parts(cells, sizes)
@@ -193,17 +218,27 @@ class Term(AnovaModel):
             "f_gpower": f,
             "f_population": np.sqrt(self.q * hypothesis / trace / subjects),
             "f_spss": np.sqrt(ncp / df2),
-            "partial_eta_squared": ncp / (ncp + df2),
+            "partial_eta_squared": cells.get("partial_eta_squared", ncp / (ncp + df2)),
             **self.solved_effect(cells),
         }
 
     def notes(self, cells: Cells, sizes: Array) -> Iterable[Remark]:
         spherical = self._is_spherical(cells, sizes)
+        if "epsilon" in cells:
+            yield self.q > 1, _GIVEN_EPSILON
+            return
         yield ~spherical, _NOT_SPHERICAL
         yield spherical & (self.q > 1 and self.correction != "none"), _ESTIMATED_EPSILON
-        yield not self.homogeneous, _UNEQUAL_VARIANCES
+        yield not self.homogeneous, UNEQUAL_VARIANCES
         yield (~spherical | (not self.homogeneous)) & (self.distribution(cells, sizes)[2] == 0), _NULL_RATE
         yield self.pattern_note(cells, sizes)
+
+    def exact_root(self, cells: Cells) -> Array | None:
+        if self.correction != "none" and self.q > 1 or not self.groups.equal or "partial_eta_squared" in cells:
+            return None
+        groups, (df1, _, ncp) = len(self.groups.ratios), self._per_subject(cells)
+        keys = [cells.filled(float(df1[0])), cells["alpha"], cells["target"]]
+        return proportional_size(f_ncp, keys, ncp, self.q * groups, self.q * groups)
 
     def is_exact(self, cells: Cells) -> bool:
         return self.homogeneous and self.always_spherical and (self.q == 1 or self.correction == "none")
@@ -271,6 +306,6 @@ class Pair(AnovaModel):
         return {"df": 1.0, "df2": df, "ncp": d * d * subjects, **effect, **self.solved_effect(cells)}
 
     def notes(self, cells: Cells, sizes: Array) -> Iterable[Remark]:
-        yield self._unequal_variances(), _UNEQUAL_VARIANCES
+        yield self._unequal_variances(), UNEQUAL_VARIANCES
         yield self._unequal_variances() & (self._standardised(cells, sizes)[0] == 0), _NULL_RATE
         yield self.pattern_note(cells, sizes)

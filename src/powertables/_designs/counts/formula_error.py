@@ -13,6 +13,7 @@ import numpy as np
 
 from powertables._designs.counts.methods import METHODS
 from powertables._designs.counts.two_proportions import NORMAL_METHODS, Normal
+from powertables._designs.hypotheses import Hypothesis
 from powertables._errors import InputError
 from powertables._numerics.arrays import Array
 from powertables._numerics.distributions import chi_square_critical
@@ -44,7 +45,7 @@ class FormulaError(Report):
 
     def __init__(self, method: str) -> None:
         self.groups = Groups.of(Cells(1, {}), 2)
-        self.formula = Normal(self.groups, method, "two-sided")
+        self.formula = Normal(self.groups, method, Hypothesis())
 
     def results(self, cells: Cells) -> Mapping[str, Any]:
         errors = []

@@ -45,8 +45,7 @@ from powertables import _limits
 from powertables._designs.counts import typical_tables
 from powertables._designs.counts.noncentral import ChiSquareModel, small_counts, teeth
 from powertables._designs.counts.populations import Populations
-from powertables._errors import InputError
-from powertables._numerics import enumeration, fisher, rough_power, table_statistics
+from powertables._numerics import enumeration, rough_power, table_statistics
 from powertables._numerics.arrays import Array, divide, total
 from powertables._numerics.binomial import typical_width
 from powertables._numerics.distributions import chi_square_critical
@@ -71,6 +70,8 @@ STATISTICS = {
     "pearson": Word("Pearson", "Pearson's statistic"),
     "likelihood_ratio": Word("Likelihood ratio", "the likelihood-ratio statistic"),
     "yates": Word("Yates", "Yates's corrected statistic"),
+    "barnard": Word("Barnard", "Barnard's unconditional test"),
+    "boschloo": Word("Boschloo", "Boschloo's unconditional test"),
     "fisher": Word("Fisher", "Fisher's exact test"),
 }
 _LIU_OVERSTATES = (
@@ -167,64 +168,59 @@ class Noncentral(CountModel, ChiSquareModel):
 
 
 @lru_cache(maxsize=256)
-def _critical(df: int, alpha: float, alternative: str) -> float:
-    """A one-sided test of two proportions rejects beyond the root of the critical value at twice its level."""
-    level = alpha if alternative == "two-sided" else min(2 * alpha, 2 - 2 * alpha, 1 - 1e-7)
-    return float(chi_square_critical(df, level)[0])
+def _critical(df: int, alpha: float) -> float:
+    return float(chi_square_critical(df, alpha)[0])
 
 
 class AppliedTest(CountModel):
     """A real test, applied to every table or to simulated ones."""
 
-    def __init__(self, populations: Populations, groups: Groups, cells: Cells, statistic: str, formula: Model) -> None:
+    def __init__(self, populations: Populations, groups: Groups, statistic: str, formula: Model) -> None:
         super().__init__(populations, groups)
         self.statistic, self.formula = statistic, formula
         self.labels = {"statistic": statistic}
-        self.alternative = cells.get("alternative", "two-sided")
-        if self.alternative != "two-sided":
-            self.largest_alpha = 0.5 - 1e-9
-            if "alpha" in cells and "confirming" not in cells and (cells["alpha"] >= 0.5).any():
-                raise InputError("a one-sided exact or simulated test needs an alpha below 0.5.", key="alpha")
 
     def critical(self, alpha: float) -> float:
-        return _critical(self.populations.df, alpha, self.alternative)
+        return _critical(self.populations.df, alpha)
+
+
+def past_exact_limit(sizes: Array) -> Remark:
+    advice = f"exact power is past its limit of {_limits.EXACT_SAMPLE_SIZE:.0e} observations. Use method z."
+    return total(sizes) > _limits.EXACT_SAMPLE_SIZE, advice
+
+
+def summed_rates(cells: Cells, rates: Sequence[Any]) -> Array:
+    if cells.is_precise:
+        return cells.numbers(0.0) + np.array(rates, dtype=object)
+    # The neglected mass is below 1e-12, so later digits are noise.
+    return np.asarray(np.clip(np.round(rates, 13), 0, 1) + 0.0)
 
 
 class Exact(AppliedTest):
     curve = "sawtooth"
 
     def power(self, cells: Cells, sizes: Array) -> Array:
-        return self._rejection_rates(cells, sizes, self.populations.true(cells))
+        return self.rejection_rates(cells, sizes, self.populations.true(cells))
 
-    def _rejection_rates(self, cells: Cells, sizes: Array, p: Array) -> Array:
+    def rejection_rates(self, cells: Cells, sizes: Array, p: Array) -> Array:
         null = None if self.populations.p0 is None else self.populations.null(cells, sizes)[..., 0].astype(float)
         rates = [
-            self._rate([int(n) for n in sizes[:, i]], p[..., i], null, float(cells["alpha"][i]))
+            self.rate([int(n) for n in sizes[:, i]], p[..., i], null, float(cells["alpha"][i]))
             for i in range(cells.size)
         ]
-        if cells.is_precise:
-            return cells.numbers(0.0) + np.array(rates, dtype=object)
-        # The neglected mass is below 1e-12, so later digits are noise.
-        return np.asarray(np.clip(np.round(rates, 13), 0, 1) + 0.0)
+        return summed_rates(cells, rates)
 
-    def _rate(self, sizes: list[int], p: Array, null: Array | None, alpha: float) -> Any:
+    def rate(self, sizes: list[int], p: Array, null: Array | None, alpha: float) -> Any:
         successes = p[:, 0].tolist()
-        if self.statistic == "fisher":
-            return fisher.power(sizes[0], sizes[1], successes[0], successes[1], alpha, self.alternative)
         critical = self.critical(alpha)
-        if self.alternative != "two-sided" and alpha > 0.5:
-            # The test then rejects every table but those far in the other tail, and those with an empty margin.
-            other = "less" if self.alternative == "greater" else "greater"
-            empty = sum(math.prod(x**n for x, n in zip(outcome, sizes, strict=True)) for outcome in p.T)
-            return 1 - empty - enumeration.pooled_power(sizes, successes, critical, self.statistic, other)
         if null is None:
-            return enumeration.pooled_power(sizes, successes, critical, self.statistic, self.alternative)
+            return enumeration.pooled_power(sizes, successes, critical, self.statistic)
         if len(sizes) == 1:
             return enumeration.multinomial_power(sizes[0], p[0].tolist(), null[0].tolist(), critical, self.statistic)
         return enumeration.specified_power(sizes, successes, null[:, 0].tolist(), critical, self.statistic)
 
     def details(self, cells: Cells, sizes: Array) -> Mapping[str, Any]:
-        size = self._rejection_rates(cells, sizes, self.populations.null(cells, sizes))
+        size = self.rejection_rates(cells, sizes, self.populations.null(cells, sizes))
         return {"size": size, "size_at": self.size_at(cells, sizes), **super().details(cells, sizes)}
 
     def _steps(self, cells: Cells, sizes: Array) -> Array:
@@ -234,15 +230,16 @@ class Exact(AppliedTest):
         steps = np.zeros(cells.size)
         for proportions in (p, np.broadcast_to(null, p.shape)):
             widths = typical_width(sizes[:, None], proportions)
-            if self.statistic == "fisher":
-                steps = np.maximum(steps, widths[:, 0].max(axis=0) * widths[:, 0].min(axis=0) * 0.4)
-                continue
-            one_sample = len(widths) == 1
-            ordered = np.sort(widths[0] if one_sample else widths[:, 0], axis=0)
-            with np.errstate(over="ignore"):
-                outer = ordered[: -2 if one_sample else -1].prod(axis=0)
-            steps = np.maximum(steps, outer * (6 if self.statistic == "likelihood_ratio" else 1) + ordered[-1])
+            steps = np.maximum(steps, self.steps_over(widths, sizes))
         return steps
+
+    def steps_over(self, widths: Array, sizes: Array) -> Array:
+        """Given how many values each count can take, by group and category."""
+        one_sample = len(widths) == 1
+        ordered = np.sort(widths[0] if one_sample else widths[:, 0], axis=0)
+        with np.errstate(over="ignore"):
+            outer = ordered[: -2 if one_sample else -1].prod(axis=0)
+        return np.asarray(outer * (6 if self.statistic == "likelihood_ratio" else 1) + ordered[-1])
 
     def seconds(self, cells: Cells, sizes: Array) -> Array:
         return (self._steps(cells, sizes) + _STEPS_TO_SET_UP) * SECONDS_PER_STEP
@@ -267,40 +264,23 @@ class Simulated(AppliedTest, RejectionCounter):
 
     def rejections(self, rng: np.random.Generator, cell: Cells, sizes: list[int], p: Array, replicates: int) -> Array:
         counts, alpha = multinomial_tables(rng, sizes, p, replicates), float(cell["alpha"][0])
-        if self.statistic == "fisher":
-            return fisher.rejects(counts[0, 0], counts[1, 0], sizes[0], sizes[1], alpha, self.alternative)
         if self.populations.p0 is not None:
             column = np.array(sizes, dtype=float)[:, None]
             expected = self.populations.null(cell, column) * column[:, None]
             return np.asarray(table_statistics.distance(counts, expected, self.statistic) > self.critical(alpha))
-        values, df = table_statistics.independence(counts, self.statistic)
-        if self.alternative == "two-sided":
-            return table_statistics.rejects(values, df, alpha)
-        difference = (counts[0, 0] * sizes[1] - counts[1, 0] * sizes[0]) * (1 if self.alternative == "greater" else -1)
-        return np.asarray((df > 0) & (np.sign(difference) * values > math.copysign(self.critical(alpha), 0.5 - alpha)))
+        return table_statistics.rejects(*table_statistics.independence(counts, self.statistic), alpha)
 
     def details(self, cells: Cells, sizes: Array) -> Mapping[str, Any]:
         size = self.rejection_rates(cells, sizes, under_null=True)
         return {"size": size, "size_at": self.size_at(cells, sizes), **super().details(cells, sizes)}
 
-    def refusal(self, cells: Cells, sizes: Array) -> Remark:
-        if self.statistic == "fisher" and (large := total(sizes) > 2e7).any():
-            return (
-                large,
-                "Fisher's test is past its limit of 2e7 observations. Use statistic yates, which agrees with it there.",
-            )
-        return super().refusal(cells, sizes)
 
-
-def count_model(populations: Populations, groups: Groups, cells: Cells, formula: Model | None = None) -> Model:
-    method = cells["method"]
-    if method in ("noncentral", "liu"):
+def count_model(populations: Populations, groups: Groups, cells: Cells) -> Model:
+    if (method := cells["method"]) in ("noncentral", "liu"):
         return Noncentral(populations, groups, as_liu=method == "liu")
-    # The corrected z test is Yates's test, so that is the one to confirm it with.
-    corrected = cells.get("confirming") == "z_corrected" and "statistic" not in cells.given
-    statistic = "yates" if corrected else cells["statistic"]
-    kind = Exact if method == "exact" else Simulated
-    return kind(populations, groups, cells, statistic, formula or Noncentral(populations, groups))
+    return (Exact if method == "exact" else Simulated)(
+        populations, groups, cells["statistic"], Noncentral(populations, groups)
+    )
 
 
 def statistic(*choices: str) -> Parameter:

@@ -61,11 +61,7 @@ def _models(words: Vocabulary) -> Iterator[tuple[Model, Cells]]:
 def _traced(model: Model, cell: Cells, low: float, high: float) -> tuple[Array, Array]:
     low = max(low, float(model.smallest_n(cell)[0]))
     n = np.unique(np.round(np.linspace(low, max(high, low + 1), _POINTS[model.curve])))
-    cells = Cells(
-        len(n),
-        {k: np.repeat(v, len(n)) if isinstance(v, np.ndarray) else v for k, v in cell.values.items()},
-        cell.given,
-    )
+    cells = cell.repeated(len(n))
     within = np.flatnonzero(~model.refusal(cells, model.groups.whole(n))[0])
     return n[within], model.power(cells.take(within), model.groups.whole(n[within]))
 

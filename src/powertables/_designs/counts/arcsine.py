@@ -1,0 +1,54 @@
+"""Tests of proportions from Cohen's h alone."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from powertables._designs.counts.noncentral import small_counts
+from powertables._designs.hypotheses import Hypothesis
+from powertables._designs.normal_test import NormalTest
+from powertables._errors import InputError
+from powertables._numerics.arrays import Array, total
+from powertables._solver.cells import Cells
+from powertables._solver.declaration import Word
+from powertables._solver.groups import Groups
+from powertables._solver.model import Direction, Model, Remark
+from powertables._solver.parameters import Parameter
+
+ARCSINE = Word("Arcsine", "normal approximation after the arcsine transformation (Cohen's h)")
+H = Parameter("h", "Cohen's h, in place of the proportions; it implies method arcsine", low=-math.pi, high=math.pi)
+
+
+class FromH(NormalTest):
+    """Cohen's h, with variance 1 / n for each group."""
+
+    def __init__(self, groups: Groups, hypothesis: Hypothesis) -> None:
+        self.groups, self.hypothesis = groups, hypothesis
+        self.n_counts = groups.n_counts() if len(groups.ratios) > 1 else "everyone"
+
+    def effect(self, cells: Cells) -> Array:
+        return np.asarray(cells["h"])
+
+    def moments(self, cells: Cells, sizes: Array, null: float) -> tuple[Array, Array, Array]:
+        error = np.sqrt(total(1 / sizes))
+        return cells["h"], error, error
+
+    def directions(self, cells: Cells, unknown: str) -> Sequence[Direction]:
+        return [Direction("h", H.high, sign=self.hypothesis.sides[0])]
+
+    def details(self, cells: Cells, sizes: Array) -> Mapping[str, Any]:
+        return {"effect_size": cells["h"], "effect_size_type": "h"}
+
+    def doubts(self, cells: Cells, sizes: Array) -> Iterable[Remark]:
+        yield small_counts(sizes.min(axis=0) / 2)
+
+
+def from_h(cells: Cells, groups: Groups, proportions: str) -> Sequence[Model]:
+    if cells["method"] != "arcsine":
+        key = "confirm" if "confirming" in cells else "method"
+        raise InputError(f"h serves only method arcsine. Give {proportions} in its place, or remove this.", key=key)
+    if shifted := cells.one_of("margin", "equivalence"):
+        raise InputError(f"this is a difference of proportions, so it needs {proportions} in place of h.", key=shifted)
+    return [FromH(groups, Hypothesis.of(cells))]

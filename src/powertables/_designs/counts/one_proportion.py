@@ -1,0 +1,141 @@
+"""One proportion against a given value. n counts everyone.
+
+| Method | Definition |
+| :-- | :-- |
+| `exact` | The binomial test; two-sided, with α / 2 in each tail |
+| `z` | The null's standard error from p₀, and the true one from p |
+| `z_unpooled` | Both from p |
+| `z_corrected`, `z_unpooled_corrected` | With 1 / (2 n) added to the difference needed to reject |
+| `arcsine` | h = 2 asin √p − 2 asin √p₀, with variance 1 / n |
+
+Source: the binomial distribution, and Cohen for h. Limits: the formulas are large-sample approximations, and are held
+against the binomial test, which is more conservative than the z test that they describe.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from powertables._designs.counts.arcsine import ARCSINE, H, from_h
+from powertables._designs.counts.methods import past_exact_limit
+from powertables._designs.counts.noncentral import teeth
+from powertables._designs.hypotheses import ALTERNATIVE, FAR_TAIL, Hypothesis, OfOneDifference, sides
+from powertables._designs.normal_test import NormalTest
+from powertables._designs.shared_parameters import proportion
+from powertables._numerics import binomial_tests
+from powertables._numerics.arrays import Array
+from powertables._numerics.distributions import arcsine
+from powertables._solver.cells import Cells
+from powertables._solver.declaration import Design, Word
+from powertables._solver.groups import Groups
+from powertables._solver.model import Direction, Model, Remark
+from powertables._solver.parameters import Parameter
+from powertables._solver.quantities import sided
+
+_LARGE_VARIANCE = 900
+
+
+class _OfOneProportion(OfOneDifference):
+    def effect(self, cells: Cells) -> Array:
+        return np.asarray(cells["p"] - cells["p0"])
+
+    def directions(self, cells: Cells, unknown: str) -> Sequence[Direction]:
+        return self.hypothesis.directions("p", 0.0, 1.0, lambda null: cells["p0"])
+
+    def binomial_power(self, cells: Cells, n: Array, p: Array) -> Array:
+        return binomial_tests.power(n, p, cells["p0"], self.hypothesis.level(cells["alpha"]), self.hypothesis.sides)
+
+
+class Formula(_OfOneProportion, NormalTest):
+    def __init__(self, method: str, hypothesis: Hypothesis) -> None:
+        self.method, self.hypothesis, self.corrected = method, hypothesis, method.endswith("corrected")
+
+    def moments(self, cells: Cells, sizes: Array, null: float) -> tuple[Array, Array, Array]:
+        p, p0, n = cells["p"], cells["p0"], sizes[0]
+        if self.method == "arcsine":
+            return arcsine(p) - arcsine(p0), np.sqrt(1 / n), np.sqrt(1 / n)
+        error = np.sqrt(p * (1 - p) / n)
+        return p - p0, error if self.method.startswith("z_unpooled") else np.sqrt(p0 * (1 - p0) / n), error
+
+    def details(self, cells: Cells, sizes: Array) -> Mapping[str, Any]:
+        return {"effect_size": arcsine(cells["p"]) - arcsine(cells["p0"]), "effect_size_type": "h"}
+
+    def rough_power(self, cells: Cells, sizes: Array, power: Array) -> Array:
+        variances = [sizes[0] * p * (1 - p) for p in (cells["p"], cells["p0"])]
+        rough, at = np.array(power), np.flatnonzero(np.minimum(*variances) < _LARGE_VARIANCE)
+        if at.size:
+            rough[at] = self.binomial_power(cells.take(at), sizes[0, at], cells["p"][at])
+        return rough
+
+
+class Binomial(_OfOneProportion):
+    curve, sizes_at_once = "sawtooth", 256
+
+    def __init__(self, hypothesis: Hypothesis) -> None:
+        self.hypothesis, self.formula = hypothesis, Formula("z", replace(hypothesis, far_tail=True))
+
+    def power(self, cells: Cells, sizes: Array) -> Array:
+        return self.binomial_power(cells, sizes[0], cells["p"])
+
+    def details(self, cells: Cells, sizes: Array) -> Mapping[str, Any]:
+        size = self.binomial_power(cells, sizes[0], cells["p0"])
+        return {"size": size, "size_at": "p0", **self.formula.details(cells, sizes)}
+
+    def tooth(self, cells: Cells, n: Array) -> Array:
+        return teeth(n, self.groups, n * cells["p0"] * (1 - cells["p0"]))
+
+    def seconds(self, cells: Cells, sizes: Array) -> Array:
+        return np.asarray(6e-6 + 2e-7 * np.cbrt(sizes[0] * cells["p0"] * (1 - cells["p0"])))
+
+    def refusal(self, cells: Cells, sizes: Array) -> Remark:
+        return past_exact_limit(sizes)
+
+
+def _left_out(cells: Cells) -> Sequence[str]:
+    if cells.one_of("h", "p") == "h":
+        cells.one_of("h", "p0")
+        return ()
+    if "p" not in cells and "p0" not in cells and "n" in cells and cells.given & {"power", "beta"}:
+        return ("h",)
+    cells.require("p0", "the proportion under the null hypothesis")
+    return () if "p" in cells else ("p",)
+
+
+def _models(cells: Cells, unknown: str) -> Sequence[Model]:
+    if "p0" not in cells:
+        return from_h(cells, Groups(), "p and p0")
+    hypothesis = Hypothesis.of(cells)
+    return [Binomial(hypothesis) if cells["method"] == "exact" else Formula(cells["method"], hypothesis)]
+
+
+ONE_PROPORTION = Design(
+    title="test of one proportion",
+    methods={
+        "exact": Word("Exact", "exact enumeration of the binomial test"),
+        "z": Word("z", "normal approximation with the null's standard error"),
+        "z_corrected": Word(
+            "z, corrected", "normal approximation with the null's standard error and a continuity correction"
+        ),
+        "z_unpooled": Word("z, unpooled", "normal approximation with the sample's standard error"),
+        "z_unpooled_corrected": Word(
+            "z, unpooled and corrected",
+            "normal approximation with the sample's standard error and a continuity correction",
+        ),
+        "arcsine": ARCSINE,
+    },
+    own_parameters=(
+        proportion("p", "the true proportion"),
+        Parameter("p0", "the null's proportion", label="p₀", low=1e-12, high=1 - 1e-12),
+        H,
+        ALTERNATIVE,
+        FAR_TAIL,
+    ),
+    left_out=_left_out,
+    models=_models,
+    example="p=0.65 p0=0.5 power=0.8",
+    implied=lambda given: {} if "p0" in given else {"method": "arcsine"},
+    results=sided("p", "p", bounded=True),
+    words=sides("p", "p₀"),
+)

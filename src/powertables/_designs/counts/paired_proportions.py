@@ -1,0 +1,137 @@
+"""Two proportions in the same or matched subjects: McNemar's test. n counts pairs.
+
+`p10` is the share of pairs with a success on the first occasion only, and `p01` on the second only; in `counts` they
+are the upper right and the lower left. `z` has variance (p10 + p01) / n under the null, and less by (p10 − p01)² / n in
+truth. `exact` sums over the number of discordant pairs, with McNemar's statistic uncorrected (`pearson`) or the
+conditional binomial test, which has α / 2 in each tail if it is two-sided. `size` is taken with the same share of
+discordant pairs.
+
+Source: Connor's formula. Limits: `z` is a large-sample approximation in the number of discordant pairs.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from powertables._designs.counts.methods import METHODS, STATISTICS, past_exact_limit, statistic, summed_rates
+from powertables._designs.counts.noncentral import teeth
+from powertables._designs.hypotheses import ALTERNATIVE, FAR_TAIL, Hypothesis, OfOneDifference, sides
+from powertables._designs.normal_test import NormalTest
+from powertables._designs.shared_parameters import proportion
+from powertables._errors import InputError
+from powertables._numerics import binomial_tests
+from powertables._numerics.arrays import Array
+from powertables._solver.cells import Cells
+from powertables._solver.declaration import Design, Word
+from powertables._solver.model import Direction, Model, Remark
+from powertables._solver.parameters import Parameter
+from powertables._solver.quantities import sided
+
+_MANY_DISCORDANT = 150
+
+
+def _discordant(cells: Cells) -> tuple[Array, Array]:
+    if "counts" not in cells:
+        return cells["p10"], cells["p01"]
+    counts = cells.numbers(cells["counts"])
+    return cells.filled(counts[0, 1] / counts.sum()), cells.filled(counts[1, 0] / counts.sum())
+
+
+class _OfPairs(OfOneDifference):
+    n_counts = "pairs"
+
+    def effect(self, cells: Cells) -> Array:
+        return np.asarray(np.subtract(*_discordant(cells)))
+
+    def directions(self, cells: Cells, unknown: str) -> Sequence[Direction]:
+        known = cells["p01" if unknown == "p10" else "p10"]
+        return self.hypothesis.directions(unknown, 0.0, 1 - known, lambda null: known, 1 if unknown == "p10" else -1)
+
+    def details(self, cells: Cells, sizes: Array) -> Mapping[str, Any]:
+        return dict(zip(("p10", "p01"), _discordant(cells), strict=True)) if "counts" in cells else {}
+
+
+class Connor(_OfPairs, NormalTest):
+    def __init__(self, hypothesis: Hypothesis) -> None:
+        self.hypothesis = hypothesis
+
+    def moments(self, cells: Cells, sizes: Array, null: float) -> tuple[Array, Array, Array]:
+        p10, p01 = _discordant(cells)
+        return p10 - p01, np.sqrt((p10 + p01) / sizes[0]), np.sqrt(np.abs(p10 + p01 - (p10 - p01) ** 2) / sizes[0])
+
+    def rough_power(self, cells: Cells, sizes: Array, power: Array) -> Array:
+        (p10, p01), rough, level = _discordant(cells), np.array(power), self.hypothesis.level(cells["alpha"])
+        if (at := np.flatnonzero(sizes[0] * (p10 + p01) < _MANY_DISCORDANT)).size:
+            rough[at] = binomial_tests.rough_paired_power(
+                sizes[0, at], p10[at], p01[at], level[at], self.hypothesis.sides
+            )
+        return rough
+
+
+class Enumerated(_OfPairs):
+    curve = "sawtooth"
+
+    def __init__(self, hypothesis: Hypothesis, statistic: str) -> None:
+        self.hypothesis, self.labels = hypothesis, {"statistic": statistic}
+        self.formula = Connor(replace(hypothesis, far_tail=True))
+
+    def _rates(self, cells: Cells, n: Array, p10: Array, p01: Array) -> Array:
+        test = self.hypothesis.sides, self.labels["statistic"]
+        each = zip(n, p10.tolist(), p01.tolist(), self.hypothesis.level(cells["alpha"]), strict=True)
+        return summed_rates(
+            cells, [binomial_tests.paired_power(int(n), a, b, float(level), *test) for n, a, b, level in each]
+        )
+
+    def power(self, cells: Cells, sizes: Array) -> Array:
+        return self._rates(cells, sizes[0], *_discordant(cells))
+
+    def details(self, cells: Cells, sizes: Array) -> Mapping[str, Any]:
+        half = np.add(*_discordant(cells)) / 2
+        size = {"size": self._rates(cells, sizes[0], half, half), "size_at": "the same share of discordant pairs"}
+        return size | dict(super().details(cells, sizes))
+
+    def tooth(self, cells: Cells, n: Array) -> Array:
+        return teeth(n, self.groups, n * np.add(*_discordant(cells)) / 4)
+
+    def seconds(self, cells: Cells, sizes: Array) -> Array:
+        return np.asarray(1e-4 + 2e-7 * np.sqrt(sizes[0]))
+
+    def refusal(self, cells: Cells, sizes: Array) -> Remark:
+        return past_exact_limit(sizes)
+
+
+def _left_out(cells: Cells) -> Sequence[str]:
+    return [name for name in ("p10", "p01") if not cells.one_of("counts", name)]
+
+
+def _models(cells: Cells, unknown: str) -> Sequence[Model]:
+    if "counts" in cells and (np.shape(cells["counts"]) != (2, 2) or not np.any(cells["counts"])):
+        raise InputError("expected a 2 by 2 table of pairs, as in [[20, 10], [5, 15]].", key="counts")
+    if "p10" in cells and "p01" in cells and (cells["p10"] + cells["p01"] > 1 + 1e-12).any():
+        raise InputError("p10 and p01 are shares of the same pairs, and cannot sum to over 1. Lower one.", key="p01")
+    hypothesis = Hypothesis.of(cells)
+    return [Connor(hypothesis) if cells["method"] == "z" else Enumerated(hypothesis, cells["statistic"])]
+
+
+PAIRED_PROPORTIONS = Design(
+    title="McNemar test of paired proportions",
+    methods={"z": Word("z", "normal approximation (Connor)"), "exact": METHODS["exact"]},
+    own_parameters=(
+        proportion("p10", "share of pairs with a success on the first occasion only", label="p₁₀"),
+        proportion("p01", "and on the second only", label="p₀₁"),
+        Parameter(
+            "counts", "a 2 by 2 table of pairs, or its file", "matrix", "Counts", low=0, high=1e15, from_file=True
+        ),
+        ALTERNATIVE,
+        FAR_TAIL,
+        replace(statistic(), choices=("pearson", "binomial"), methods=("exact",)),
+    ),
+    left_out=_left_out,
+    models=_models,
+    example="p10=0.2 p01=0.1 power=0.8",
+    results=sided("p10", "p₁₀", bounded=True) | sided("p01", "p₀₁", bounded=True),
+    words={"pearson": STATISTICS["pearson"], "binomial": Word("Binomial", "the conditional binomial test")}
+    | sides("p₁₀", "p₀₁"),
+)

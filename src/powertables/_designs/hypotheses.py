@@ -1,0 +1,201 @@
+"""What a test of one difference sets out to show: a side, a margin, or equivalence."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from powertables._errors import InputError
+from powertables._numerics.arrays import Array
+from powertables._solver.cells import Cells
+from powertables._solver.declaration import Word
+from powertables._solver.model import NO_EFFECT, Direction, Model, Remark
+from powertables._solver.parameters import Parameter
+from powertables._solver.quantities import Quantity
+
+ALTERNATIVE = Parameter(
+    "alternative",
+    "greater means that the first-named quantity is the larger",
+    "word",
+    "Alternative",
+    choices=("two-sided", "less", "greater"),
+    default="two-sided",
+    names_itself=True,
+    in_note=False,
+)
+FAR_TAIL = Parameter(
+    "far_tail", "false leaves the far tail out of a two-sided formula", "flag", "Far tail", in_note=False
+)
+NULL_HYPOTHESIS = Quantity(
+    "Null hypothesis", "in words, if there is a margin or equivalence", None, is_wording=True, stated=True
+)
+
+_WRONG_TAIL = "The difference lies in the tail that the one-sided test ignores; swap the alternative."
+_IN_THE_NULL = "The true difference lies in the null hypothesis, so no sample size gives more power than chance"
+_NO_FAR_TAIL = "Power leaves out the far tail of the two-sided test."
+
+
+def margins(largest: float) -> tuple[Parameter, ...]:
+    bounds: dict[str, Any] = {"low": -largest, "high": largest, "exclusive": "both", "in_note": False}
+    return (
+        Parameter(
+            "margin",
+            "the null's value of group 1 minus group 2, with its sign",
+            label="Margin",
+            structural=True,
+            **bounds,
+        ),
+        Parameter("equivalence", "[lower, upper]: two one-sided tests, each at alpha", "vector", "Limits", **bounds),
+    )
+
+
+def sides(first: str, second: str) -> dict[str, Word]:
+    return {
+        side: Word(side, f"one-sided ({first} {sign} {second})") for side, sign in (("less", "<"), ("greater", ">"))
+    }
+
+
+def _written(value: float) -> str:
+    return f"{value:.6g}".replace("-", "−")
+
+
+@dataclass(frozen=True)
+class Hypothesis:
+    """`margin` and `limits` are as typed, so for a ratio no difference is 1."""
+
+    alternative: str = "two-sided"
+    far_tail: bool = True
+    margin: float | None = None
+    limits: tuple[float, float] | None = None
+    no_difference: float = 0.0
+
+    @classmethod
+    def of(cls, cells: Cells, no_difference: float = 0.0) -> "Hypothesis":
+        alternative, limits = cells.get("alternative", "two-sided"), cells.get("equivalence")
+        if (key := cells.one_of("margin", "equivalence")) and no_difference and np.min(cells[key]) <= 0:
+            raise InputError("with ratio and cv this is a ratio too, such as 0.8, and must be above 0.", key=key)
+        if limits and (len(limits) != 2 or limits[0] >= limits[1]):
+            raise InputError("expected the lower limit and then the upper, as in [-0.5, 0.5].", key=key)
+        if limits and alternative != "two-sided":
+            raise InputError("equivalence has a one-sided test for each limit. Remove this.", key="alternative")
+        if limits and "alpha" in cells and (cells["alpha"] >= 0.5).any():
+            raise InputError("two one-sided tests need an alpha below 0.5.", key="alpha")
+        return cls(alternative, cells.get("far_tail", True), cells.get("margin"), limits, no_difference)
+
+    @property
+    def null(self) -> float:
+        return self.no_difference if self.margin is None else self.margin
+
+    @property
+    def is_shifted(self) -> bool:
+        return bool(self.limits) or self.null != self.no_difference
+
+    @property
+    def is_two_sided(self) -> bool:
+        return self.alternative == "two-sided" and not self.limits
+
+    @property
+    def sides(self) -> tuple[int, ...]:
+        return {"two-sided": (1, -1), "greater": (1,), "less": (-1,)}[self.alternative]
+
+    @property
+    def tests(self) -> list[tuple[float, int]]:
+        """Each one-sided test's null value, and the side of it on which the test rejects."""
+        return list(zip(self.limits or (self.null,) * 2, self.sides, strict=False))
+
+    @property
+    def largest_alpha(self) -> float:
+        return 0.5 - 1e-9 if self.limits else Model.largest_alpha
+
+    def level(self, alpha: Any) -> Any:
+        """Of each one-sided test."""
+        return alpha / 2 if self.is_two_sided else alpha
+
+    def combined(self, powers: Sequence[Array]) -> Array:
+        """From the powers of the one-sided tests."""
+        if self.limits:
+            return np.asarray(np.maximum(powers[0] + powers[1] - 1, 0 * powers[0]))
+        if len(powers) == 1:
+            return powers[0]
+        return np.asarray(np.minimum(powers[0] + powers[1], 1) if self.far_tail else np.maximum(*powers))
+
+    def obstacles(self, effect: Array) -> Iterator[Remark]:
+        # A difference of two typed decimals can miss the margin that it equals by a rounding error.
+        inside = [side * (effect - null) > 4e-16 * (abs(null) + 1) * self.is_shifted for null, side in self.tests]
+        if self.limits:
+            yield (
+                ~(inside[0] & inside[1]),
+                "The true difference is not inside the limits, so no sample size shows equivalence.",
+            )
+        elif not self.is_shifted:
+            yield effect == self.null, NO_EFFECT
+            yield ~np.any(inside, axis=0), _WRONG_TAIL
+        else:
+            other = 1 / self.null if self.no_difference else -self.null
+            helps = self.is_two_sided | (self.sides[0] * (effect - other) > 0)
+            mend = f"; if the margin should have the other sign, write {other:.6g}."
+            yield ~np.any(inside, axis=0) & helps, _IN_THE_NULL + mend
+            yield (
+                ~np.any(inside, axis=0) & ~helps,
+                _IN_THE_NULL + "; check the sign of the margin, and the alternative.",
+            )
+
+    def notes(self, cells: Cells, effect: Array, is_formula: bool) -> Iterator[Remark]:
+        yield is_formula and self.is_two_sided and not self.far_tail, _NO_FAR_TAIL
+        if self.is_shifted and "target" not in cells:
+            yield from self.obstacles(effect)
+
+    def idle_settings(self, is_formula: bool) -> dict[str, str]:
+        is_idle = not self.far_tail and not (is_formula and self.is_two_sided)
+        return {"far_tail": "Only a two-sided formula has a far tail to leave out."} if is_idle else {}
+
+    def in_words(self, subject: str) -> dict[str, str]:
+        """The result column that states the null hypothesis, where it is not the usual one."""
+        if self.limits:
+            lower, upper = map(_written, self.limits)
+            claim = f"at or below the lower limit of {lower}, or at or above the upper limit of {upper}"
+        else:
+            relation = {"two-sided": "equal to", "greater": "at most", "less": "at least"}[self.alternative]
+            claim = f"{relation} the margin of {_written(self.null)}"
+        return {"null_hypothesis": f"{subject} is {claim}"} if self.limits or self.margin is not None else {}
+
+    def directions(
+        self,
+        name: str,
+        low: Any,
+        high: Any,
+        at_null: Callable[[float], Any] = float,
+        rises: int = 1,
+        monotone: bool = False,
+    ) -> list[Direction]:
+        """Away from each null value, upper side first. `at_null` gives the parameter there, and `rises` is -1 if the
+        difference falls as the parameter rises."""
+        found = []
+        ends = [np.clip(at_null(null), low, high) for null, _ in self.tests]
+        for origin, (_, side) in zip(ends, self.tests, strict=True):
+            sign = side * rises
+            extent = high - origin if sign > 0 else origin - low
+            # For equivalence, power rises inward from each limit, and falls again toward the other.
+            extent = np.abs(ends[1] - ends[0]) if self.limits else extent
+            column = f"{name}_{'upper' if (sign > 0) != bool(self.limits) else 'lower'}"
+            found.append(Direction(name, extent, origin, sign, column, monotone and not self.limits))
+        return sorted(found, key=lambda direction: direction.column, reverse=True)
+
+
+class OfOneDifference(Model):
+    """A model that tests a hypothesis about `effect`."""
+
+    hypothesis = Hypothesis()
+
+    def effect(self, cells: Cells) -> Array:
+        raise NotImplementedError
+
+    def obstacles(self, cells: Cells) -> Iterable[Remark]:
+        return self.hypothesis.obstacles(self.effect(cells))
+
+    def notes(self, cells: Cells, sizes: Array) -> Iterable[Remark]:
+        return self.hypothesis.notes(cells, self.effect(cells), self.curve == "smooth")
+
+    def idle_settings(self, cells: Cells) -> Mapping[str, str]:
+        return self.hypothesis.idle_settings(self.curve == "smooth")

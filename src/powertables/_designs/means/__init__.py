@@ -1,0 +1,1 @@
+"""Tests on normal scores: means, correlation and regression."""

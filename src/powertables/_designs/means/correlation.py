@@ -1,0 +1,156 @@
+"""Pearson's correlation against a given value. n counts everyone.
+
+| Method | Definition |
+| :-- | :-- |
+| `exact` | The distribution of r for bivariate normal data, with equal tails. At r₀ = 0 this is the usual t test |
+| `z` | Fisher's atanh r, with variance 1 / (n − 3) |
+| `cohen` | For r₀ = 0: atanh r + r / (2 (n − 1)) against atanh of the t test's critical r, with that variance |
+
+Source: Fisher's distribution in Hotelling's form; Cohen for his approximation. Limits: both variables are random and
+normal.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from powertables._designs.hypotheses import ALTERNATIVE, FAR_TAIL, Hypothesis, OfOneDifference, sides
+from powertables._designs.normal_test import both_tails
+from powertables._errors import InputError
+from powertables._numerics.arrays import Array, divide, is_precise
+from powertables._numerics.correlation import power_above
+from powertables._numerics.distributions import fisher_z, normal_cdf, normal_critical, precise, probit
+from powertables._numerics.needed_effect import real_size
+from powertables._numerics.student import t_critical
+from powertables._solver.cells import Cells
+from powertables._solver.declaration import Design, Word
+from powertables._solver.groups import Groups
+from powertables._solver.model import Direction, Model
+from powertables._solver.parameters import Parameter
+from powertables._solver.quantities import sided
+
+_LARGEST = 1 - 1e-12
+
+
+class _OfCorrelation(OfOneDifference):
+    groups = Groups(least=4)
+
+    def __init__(self, hypothesis: Hypothesis) -> None:
+        self.hypothesis = hypothesis
+
+    def effect(self, cells: Cells) -> Array:
+        return np.asarray(cells["r"] - cells["r0"])
+
+    def directions(self, cells: Cells, unknown: str) -> Sequence[Direction]:
+        found = self.hypothesis.directions("r", -_LARGEST, _LARGEST, lambda null: cells["r0"], monotone=True)
+        # About a null of 0 the two sides differ only in sign.
+        return found if "r0" in cells.given and len(found) > 1 else [replace(found[0], column="")]
+
+    def details(self, cells: Cells, sizes: Array) -> Mapping[str, Any]:
+        return {"effect_size": cells["r"], "effect_size_type": "r"}
+
+    def guess_n(self, cells: Cells) -> Array:
+        needed = normal_critical(self.hypothesis.level(cells["alpha"])) + probit(cells["target"])
+        return np.asarray(
+            np.minimum(np.abs(divide(needed, fisher_z(cells["r"]) - fisher_z(cells["r0"]), np.inf)), 1e100) ** 2 + 3
+        )
+
+    def near_exact(self, cells: Cells, sizes: Array, power: Array, ample: float) -> Array:
+        """Exact power where n is below this multiple of z squared, and the formula's own elsewhere."""
+        z, rough = normal_critical(self.hypothesis.level(cells["alpha"])), np.array(power)
+        if (at := np.flatnonzero(sizes[0] < ample * z * z + 2)).size:
+            rough[at] = ExactR(replace(self.hypothesis, far_tail=True)).power(cells.take(at), sizes[:, at])
+        return rough
+
+
+class ExactR(_OfCorrelation):
+    groups = Groups(least=3)
+
+    def power(self, cells: Cells, sizes: Array) -> Array:
+        level, sides = self.hypothesis.level(cells["alpha"]), self.hypothesis.sides
+        return self.hypothesis.combined(
+            [power_above(sizes[0], side * cells["r"], side * cells["r0"], level) for side in sides]
+        )
+
+    def is_exact(self, cells: Cells) -> bool:
+        return True
+
+    def seconds(self, cells: Cells, sizes: Array) -> Array:
+        return cells.filled(5e-4)
+
+
+class FisherZ(_OfCorrelation):
+    def power(self, cells: Cells, sizes: Array) -> Array:
+        shift = (fisher_z(cells["r"]) - fisher_z(cells["r0"])) * np.sqrt(sizes[0] - 3)
+        z = normal_critical(self.hypothesis.level(cells["alpha"]))
+        return self.hypothesis.combined([normal_cdf(side * shift - z) for side in self.hypothesis.sides])
+
+    def rough_power(self, cells: Cells, sizes: Array, power: Array) -> Array:
+        return self.near_exact(cells, sizes, power, 8)
+
+
+def _critical(df: Array, level: Array) -> Array:
+    """atanh of the critical r, in standard errors."""
+    t = t_critical(df, level)
+    if is_precise(df, level):
+        t = precise().apply(precise().t_critical, df, level, t)
+        return np.asarray(fisher_z(t / np.sqrt(t * t + df)) * np.sqrt(df - 1))
+    return np.asarray(np.arcsinh(t / np.sqrt(df)) * np.sqrt(df - 1))
+
+
+class Cohen(_OfCorrelation):
+    def power(self, cells: Cells, sizes: Array) -> Array:
+        n, r, level = sizes[0], cells["r"], self.hypothesis.level(cells["alpha"])
+        shift, critical = (fisher_z(r) + r / (2 * (n - 1))) * np.sqrt(n - 3), _critical(n - 2, level)
+        return self.hypothesis.combined([normal_cdf(side * shift - critical) for side in self.hypothesis.sides])
+
+    def exact_root(self, cells: Cells) -> Array:
+        def needed(df: Array, alpha: Array, target: Array) -> Array:
+            critical = _critical(df, self.hypothesis.level(alpha))
+            shift = np.maximum(critical + probit(target), 0)
+            shift = (
+                both_tails(critical, shift, target)
+                if self.hypothesis.is_two_sided and self.hypothesis.far_tail
+                else shift
+            )
+            return np.where(shift > 0.5, shift, np.nan)
+
+        half, z = np.abs(cells["r"]) / 2, np.abs(fisher_z(cells["r"]))
+        keys = [cells["alpha"], cells["target"]]
+        return real_size(
+            needed, keys, lambda n: n - 2, lambda shift, n: (shift / (z + half / (n - 1))) ** 2 + 3, np.inf
+        )
+
+    def rough_power(self, cells: Cells, sizes: Array, power: Array) -> Array:
+        return self.near_exact(cells, sizes, power, 1.5)
+
+
+def _models(cells: Cells, unknown: str) -> Sequence[Model]:
+    if cells["method"] == "cohen" and cells["r0"].any():
+        raise InputError("Cohen's formula is for a null of 0. Use method exact or z.", key="r0")
+    hypothesis = Hypothesis.of(cells)
+    hypothesis = replace(hypothesis, far_tail=True) if "confirming" in cells else hypothesis
+    return [{"exact": ExactR, "z": FisherZ, "cohen": Cohen}[cells["method"]](hypothesis)]
+
+
+CORRELATION = Design(
+    title="test of a correlation",
+    methods={
+        "exact": Word("Exact", "exact distribution of r"),
+        "z": Word("z", "normal approximation after Fisher's transformation"),
+        "cohen": Word("Cohen", "Cohen's normal approximation to the t test"),
+    },
+    own_parameters=(
+        Parameter("r", "the true correlation", low=-_LARGEST, high=_LARGEST),
+        Parameter("r0", "the null's correlation", label="r₀", low=-_LARGEST, high=_LARGEST, default=0.0),
+        ALTERNATIVE,
+        FAR_TAIL,
+    ),
+    left_out=lambda cells: () if "r" in cells else ("r",),
+    models=_models,
+    example="r=0.3 power=0.8",
+    results=sided("r", "r", bounded=True),
+    words=sides("r", "r₀"),
+)

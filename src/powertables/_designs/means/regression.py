@@ -1,0 +1,93 @@
+"""The F test of some or all predictors in a linear regression. n counts everyone.
+
+The noncentrality is f² n, on `tested` and n − `predictors` − 1 degrees of freedom. f² = R² / (1 − R²), where R² is
+partial if some predictors are not tested.
+
+Source: Cohen. Limits: exact for fixed predictors; where they are sampled too, power is a little lower at small n.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from powertables import _limits
+from powertables._errors import InputError
+from powertables._numerics.arrays import Array, divide
+from powertables._numerics.distributions import chi_square_ncp, f_power
+from powertables._numerics.needed_effect import f_ncp, proportional_size
+from powertables._solver.cells import Cells
+from powertables._solver.declaration import Design, Word
+from powertables._solver.model import NO_EFFECT, Direction, Model, Remark
+from powertables._solver.parameters import LARGEST_EFFECT, Parameter
+
+
+class FTest(Model):
+    def _f2(self, cells: Cells) -> Array:
+        return np.asarray(cells["f2"] if "f2" in cells else cells["r_squared"] / (1 - cells["r_squared"]))
+
+    def _distribution(self, cells: Cells, n: Array) -> tuple[Array, Array, Array]:
+        return cells.get("tested", cells["predictors"]), n - cells["predictors"] - 1, n * self._f2(cells)
+
+    def power(self, cells: Cells, sizes: Array) -> Array:
+        return f_power(*self._distribution(cells, sizes[0]), cells["alpha"])
+
+    def smallest_n(self, cells: Cells) -> Array:
+        return np.asarray(cells["predictors"] + 2)
+
+    def obstacles(self, cells: Cells) -> Iterable[Remark]:
+        yield self._f2(cells) == 0, NO_EFFECT
+
+    def exact_root(self, cells: Cells) -> Array:
+        keys = [cells.get("tested", cells["predictors"]), cells["alpha"], cells["target"]]
+        return proportional_size(f_ncp, keys, self._f2(cells), 1, cells["predictors"] + 1)
+
+    def guess_n(self, cells: Cells) -> Array:
+        needed = chi_square_ncp(cells.get("tested", cells["predictors"]), cells["alpha"], cells["target"])
+        return np.asarray(np.minimum(divide(needed, self._f2(cells), np.inf), 1e100) + cells["predictors"] + 2)
+
+    def directions(self, cells: Cells, unknown: str) -> Sequence[Direction]:
+        return [Direction("f2", LARGEST_EFFECT)]
+
+    def details(self, cells: Cells, sizes: Array) -> Mapping[str, Any]:
+        f2 = self._f2(cells)
+        other = {"f2": f2} if "r_squared" in cells else {"r_squared": f2 / (1 + f2)}
+        distribution = dict(zip(("df", "df2", "ncp"), self._distribution(cells, sizes[0]), strict=True))
+        return {**distribution, "effect_size": f2, "effect_size_type": "f²", **other}
+
+    def is_exact(self, cells: Cells) -> bool:
+        return True
+
+    def seconds(self, cells: Cells, sizes: Array) -> Array:
+        return cells.filled(4e-6)
+
+
+def _left_out(cells: Cells) -> Sequence[str]:
+    cells.require("predictors", "the number of predictors in the model, without the intercept")
+    return () if cells.one_of("f2", "r_squared") else ("f2",)
+
+
+def _models(cells: Cells, unknown: str) -> Sequence[Model]:
+    if "tested" in cells and (cells["tested"] > cells["predictors"]).any():
+        raise InputError("more predictors are tested than the model has. Count them in predictors too.", key="tested")
+    return [FTest()]
+
+
+_COUNT: dict[str, Any] = {"low": 1, "high": _limits.DEGREES_OF_FREEDOM, "whole": True}
+
+REGRESSION = Design(
+    title="F test in a linear regression",
+    methods={"noncentral": Word("Noncentral", "noncentral F distribution")},
+    own_parameters=(
+        Parameter("f2", "Cohen's f squared", label="f²", low=0, high=LARGEST_EFFECT),
+        Parameter(
+            "r_squared", "in place of f2; partial, if some are not tested", label="R²", low=0, high=1, exclusive="high"
+        ),
+        Parameter("predictors", "how many the model has, without the intercept", label="Predictors", **_COUNT),
+        Parameter("tested", "how many of them are tested; all if left out", label="Tested", **_COUNT),
+    ),
+    left_out=_left_out,
+    models=_models,
+    example="f2=0.15 predictors=3 power=0.8",
+    shows={"f2": ("f2", "r_squared")},
+)

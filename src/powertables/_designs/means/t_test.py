@@ -1,0 +1,263 @@
+"""t tests of means.
+
+| `type` | n counts | Standard error | Degrees of freedom | `sd` is |
+| :-- | :-- | :-- | :-- | :-- |
+| `two_sample` | group 1 | sd √(1/n₁ + 1/n₂) | n₁ + n₂ − 2 | that within groups |
+| `paired` | pairs | sd / √n | n − 1 | that of the differences, so `d` is dz |
+| `one_sample` | everyone | sd / √n | n − 1 | that of the scores |
+| `crossover` | each of two sequences | sd √((1/n₁ + 1/n₂) / 2) | n₁ + n₂ − 2 | that within subjects |
+
+`noncentral` is exact, and `ncp` is the noncentral t's. `z` takes the SD as known. With `sds` the test is Welch's, and
+`noncentral` uses Satterthwaite's degrees of freedom at the true variances; `confirm` integrates over the sample
+variances. With `ratio` and `cv` the test is on logs, with sd² = ln(1 + cv²), and `margin` and `equivalence` are ratios.
+With `d` they are in standard deviations. Equivalence is exact: the normal chance of lying inside both limits,
+integrated over the distribution of the sample's SD.
+
+Source: Student's and Welch's tests, and Owen's Q for equivalence. Limits: normal scores; a crossover has no carry-over.
+"""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import scipy
+
+from powertables._designs.hypotheses import ALTERNATIVE, FAR_TAIL, NULL_HYPOTHESIS, Hypothesis, OfOneDifference, margins
+from powertables._designs.normal_test import NormalTest
+from powertables._designs.shared_parameters import UNEQUAL_GROUPS
+from powertables._designs.student_test import t_power
+from powertables._errors import InputError
+from powertables._numerics.arrays import Array, divide, total
+from powertables._numerics.distributions import log1p, normal_critical, probit
+from powertables._numerics.needed_effect import f_ncp, proportional_size, t_ncp
+from powertables._numerics.student import between, beyond, t_critical
+from powertables._solver.cells import Cells, MissingError
+from powertables._solver.declaration import Design, Word
+from powertables._solver.groups import Groups
+from powertables._solver.model import Direction, Model, Remark
+from powertables._solver.parameters import LARGEST_EFFECT, Parameter
+from powertables._solver.quantities import sided
+
+_EFFECTS = ("d", "difference", "ratio")
+_SPREADS = {"d": (), "difference": ("sd", "sds"), "ratio": ("cv",)}
+_SUBJECTS = {
+    "two_sample": "the mean of group 1 {} that of group 2",
+    "paired": "the mean on the first occasion {} that on the second",
+    "one_sample": "the mean {} the reference value",
+    "crossover": "the mean under treatment 1 {} that under treatment 2",
+}
+_WELCH = "Approximate: Welch's test estimates its degrees of freedom, which the formula takes at the true variances."
+# Beyond this ratio of the degrees of freedom to z squared, an estimated SD costs under 0.01 of power.
+_AMPLE_DF = 30
+
+
+class Student(OfOneDifference):
+    def __init__(self, cells: Cells, name: str, least: int = 2) -> None:
+        self.name, self.type, self.is_welch = name, cells["type"], "sds" in cells
+        self.groups = Groups.of(cells, 1 + (self.type in ("two_sample", "crossover")), least)
+        self.hypothesis = Hypothesis.of(cells, no_difference=float(name == "ratio"))
+        # Two one-sided tests at the smallest sizes can reject by a lucky SD more often than at the next.
+        self.monotone, self.largest_alpha = not self.hypothesis.limits, self.hypothesis.largest_alpha
+        subject = _SUBJECTS[self.type].format("over" if name == "ratio" else "minus")
+        scale = {"d": ", in standard deviations,", "ratio": ", as geometric means,"}.get(name, "")
+        self.labels = self.hypothesis.in_words(subject + scale)
+        self.n_counts = {
+            "two_sample": self.groups.n_counts(),
+            "crossover": self.groups.n_counts("each sequence").replace("group", "sequence"),
+            "paired": "pairs",
+        }.get(self.type, "everyone")
+
+    def effect(self, cells: Cells) -> Array:
+        return np.asarray(cells[self.name])
+
+    def sd(self, cells: Cells) -> Any:
+        if self.is_welch:
+            return (total(cells.numbers(cells["sds"]) ** 2) / 2) ** 0.5
+        return np.sqrt(log1p(cells["cv"] ** 2)) if self.name == "ratio" else cells.get("sd", 1)
+
+    def difference(self, cells: Cells, null: float) -> Array:
+        effect, null = self.effect(cells), cells.numbers(null).item()
+        return np.asarray(log1p(effect / null - 1) if self.name == "ratio" else effect - null)
+
+    def error(self, cells: Cells, sizes: Array) -> tuple[Array, Array]:
+        """The standard error, and its degrees of freedom."""
+        if self.is_welch:
+            parts = cells.numbers(cells["sds"])[:, None] ** 2 / sizes
+            return np.sqrt(total(parts)), 1 / total((parts / total(parts)) ** 2 / np.maximum(sizes - 1, 1))
+        spread = total(1 / sizes) / (2 if self.type == "crossover" else 1)
+        return self.sd(cells) * np.sqrt(spread), total(sizes) - len(sizes)
+
+    def shifts(self, cells: Cells, error: Array) -> list[Array]:
+        return [side * self.difference(cells, null) / error for null, side in self.hypothesis.tests]
+
+    def power(self, cells: Cells, sizes: Array) -> Array:
+        error, df = self.error(cells, sizes)
+        return t_power(self.hypothesis, df, self.shifts(cells, error), cells["alpha"])
+
+    def _shift_each(self, cells: Cells) -> Array:
+        shifts = self.shifts(cells, self.error(cells, self.groups.real(cells.filled(1.0)))[0])
+        return np.asarray(np.minimum(*shifts) if self.hypothesis.limits else np.abs(shifts[0]))
+
+    def guess_n(self, cells: Cells) -> Array:
+        z = normal_critical(self.hypothesis.level(cells["alpha"]))
+        return np.asarray(
+            np.minimum(divide(z + probit(cells["target"]), self._shift_each(cells)), 1e100) ** 2 + z * z / 3
+        )
+
+    def exact_root(self, cells: Cells) -> Array | None:
+        if self.is_welch:
+            return None
+        counts = self._shift_each(cells) ** 2, float(sum(self.groups.ratios)), len(self.groups.ratios)
+        if self.hypothesis.is_two_sided and self.hypothesis.far_tail:
+            return proportional_size(f_ncp, [cells.filled(1.0), cells["alpha"], cells["target"]], *counts)
+        return proportional_size(t_ncp, [self.hypothesis.level(cells["alpha"]), cells["target"]], *counts)
+
+    def directions(self, cells: Cells, unknown: str) -> Sequence[Direction]:
+        hypothesis = self.hypothesis
+        if self.name == "ratio":
+            return hypothesis.directions(unknown, 1 / LARGEST_EFFECT, LARGEST_EFFECT, monotone=True)
+        largest = LARGEST_EFFECT * self.sd(cells) + max(abs(null) for null, _ in hypothesis.tests)
+        found = hypothesis.directions(unknown, -largest, largest, monotone=True)
+        # About a null of 0 the two sides differ only in sign.
+        return found if hypothesis.is_shifted and len(found) > 1 else [replace(found[0], column="")]
+
+    def standardised(self, cells: Cells) -> dict[str, Any]:
+        d = self.difference(cells, self.hypothesis.no_difference) / self.sd(cells)
+        return {"effect_size": d, "effect_size_type": "dz" if self.type == "paired" else "d"}
+
+    def details(self, cells: Cells, sizes: Array) -> Mapping[str, Any]:
+        error, df = self.error(cells, sizes)
+        shift = {} if self.hypothesis.limits else {"ncp": self.difference(cells, self.hypothesis.null) / error}
+        return {"df": df, **shift, **self.standardised(cells)}
+
+    def notes(self, cells: Cells, sizes: Array) -> Iterable[Remark]:
+        return *super().notes(cells, sizes), (self.is_welch, _WELCH)
+
+    def is_exact(self, cells: Cells) -> bool:
+        return not self.is_welch
+
+    def seconds(self, cells: Cells, sizes: Array) -> Array:
+        return cells.filled(3e-4 if self.hypothesis.limits else 4e-6)
+
+    def rough_power(self, cells: Cells, sizes: Array, power: Array) -> Array | None:
+        if self.is_exact(cells):
+            return None
+        z, rough = normal_critical(self.hypothesis.level(cells["alpha"])), np.array(power)
+        ample = _AMPLE_DF if isinstance(self, KnownSd) else 1.5
+        if (at := np.flatnonzero(sizes.min(axis=0) - 1 < ample * z * z)).size:
+            rough[at] = TrueTest(cells, self.name, nodes=15).power(cells.take(at), sizes[:, at])
+        return rough
+
+
+class KnownSd(NormalTest, Student):
+    def __init__(self, cells: Cells, name: str) -> None:
+        super().__init__(cells, name, least=1)
+
+    def moments(self, cells: Cells, sizes: Array, null: float) -> tuple[Array, Array, Array]:
+        error = self.error(cells, sizes)[0]
+        return self.difference(cells, null), error, error
+
+    def details(self, cells: Cells, sizes: Array) -> Mapping[str, Any]:
+        return self.standardised(cells)
+
+    def notes(self, cells: Cells, sizes: Array) -> Iterable[Remark]:
+        return OfOneDifference.notes(self, cells, sizes)
+
+    def is_exact(self, cells: Cells) -> bool:
+        return False
+
+
+class TrueTest(Student):
+    """The t test with both tails, as it is really run. It cannot reject with no degrees of freedom."""
+
+    def __init__(self, cells: Cells, name: str, nodes: int = 101) -> None:
+        super().__init__(cells, name, least=1)
+        self.hypothesis, self.nodes = replace(self.hypothesis, far_tail=True), nodes
+
+    def power(self, cells: Cells, sizes: Array) -> Array:
+        power = np.zeros(cells.size, dtype=object if cells.is_precise else float)
+        if (at := np.flatnonzero((sizes.min(axis=0) if self.is_welch else sizes.max(axis=0)) > 1)).size:
+            power[at] = (self._welch if self.is_welch else super().power)(cells.take(at), sizes[:, at])
+        return power
+
+    def _welch(self, cells: Cells, sizes: Array) -> Array:
+        """Given the first group's share of the sum of squares, Welch's is a t test with another critical value."""
+        shifts = [np.asarray(shift, dtype=float) for shift in self.shifts(cells, self.error(cells, sizes)[0])]
+        sizes, level = sizes.astype(float), self.hypothesis.level(cells["alpha"]).astype(float)
+        own, df, parts = sizes - 1, total(sizes) - 2, np.array(cells["sds"])[:, None] ** 2 / sizes
+        # The tanh-sinh rule, over the quantiles of that share.
+        steps = np.linspace(-1, 1, self.nodes) * (2.6 if self.nodes > 20 else 1.6)
+        weights, power = np.cosh(steps) / np.cosh(np.pi / 2 * np.sinh(steps)) ** 2, np.zeros(cells.size)
+        for quantile, weight in zip(scipy.special.expit(np.pi * np.sinh(steps)), weights / weights.sum(), strict=True):
+            share = scipy.special.betaincinv(own[0] / 2, own[1] / 2, quantile)
+            estimated = parts * np.stack((share, 1 - share)) * df / own
+            critical = t_critical(1 / total((estimated / total(estimated)) ** 2 / own), level)
+            critical = critical * np.sqrt(total(estimated) / total(parts))
+            if self.hypothesis.limits:
+                power += weight * between(df, shifts[0], shifts[1], critical)
+            else:
+                power += weight * sum(beyond(df, shift, critical) for shift in shifts)
+        return np.minimum(power, 1)
+
+
+def _effect_name(cells: Cells) -> str:
+    spread = cells.one_of("sd", "sds", "cv")
+    name = cells.one_of(*_EFFECTS) or next(name for name in _EFFECTS if spread in (_SPREADS[name] or (None,)))
+    if spread is None and _SPREADS[name]:
+        raise MissingError(f"it is missing. Give it with {name}, or give d alone.", key=_SPREADS[name][0])
+    if spread and spread not in _SPREADS[name]:
+        fitting = next(other for other in _EFFECTS if spread in _SPREADS[other])
+        raise InputError(f"it goes with {fitting}, not with {name}. Give that, or remove this.", key=spread)
+    return name
+
+
+def _models(cells: Cells, unknown: str) -> Sequence[Model]:
+    if "sds" in cells and (cells["type"] != "two_sample" or len(cells["sds"]) != 2):
+        raise InputError("expected one SD for each group of a two-sample test, as in [3, 9]. Else give sd.", key="sds")
+    if cells["type"] in ("paired", "one_sample") and (key := cells.one_of("allocation", "sizes")):
+        raise InputError(f"a test of type {cells['type']} has one group. Give n instead.", key=key)
+    kinds: dict[str, Callable[[Cells, str], Model]] = {"noncentral": Student, "z": KnownSd, "exact": TrueTest}
+    return [kinds[cells["method"]](cells, _effect_name(cells))]
+
+
+T_TEST = Design(
+    title="t test",
+    methods={
+        "noncentral": Word("Noncentral", "noncentral t distribution"),
+        "z": Word("z", "normal approximation, with the SD taken as known"),
+    },
+    own_parameters=(
+        Parameter(
+            "type", "the design", "word", "Design", choices=tuple(_SUBJECTS), default="two_sample", names_itself=True
+        ),
+        Parameter("d", "Cohen's d: the difference in standard deviations", low=-LARGEST_EFFECT, high=LARGEST_EFFECT),
+        Parameter("difference", "group 1 minus group 2, in place of d", label="Difference", low=-1e50, high=1e50),
+        Parameter("sd", "standard deviation; of the differences, if paired", label="SD", low=1e-50, high=1e50),
+        Parameter("sds", "each group's standard deviation, for Welch's test", "vector", "SD", low=1e-50, high=1e50),
+        Parameter(
+            "ratio",
+            "of geometric means, group 1 over group 2",
+            label="Ratio",
+            low=1 / LARGEST_EFFECT,
+            high=LARGEST_EFFECT,
+        ),
+        Parameter("cv", "coefficient of variation, with ratio", label="CV", low=1e-9, high=LARGEST_EFFECT),
+        ALTERNATIVE,
+        *margins(1e50),
+        FAR_TAIL,
+        *UNEQUAL_GROUPS,
+    ),
+    left_out=lambda cells: () if (name := _effect_name(cells)) in cells else (name,),
+    models=_models,
+    example="d=0.5 power=0.8",
+    confirms_by=("exact",),
+    results={
+        **sided("d", "d"),
+        **sided("difference", "difference"),
+        **sided("ratio", "ratio"),
+        "null_hypothesis": NULL_HYPOTHESIS,
+    },
+    words={name: Word(name.replace("_", "-").capitalize()) for name in _SUBJECTS}
+    | {side: Word(side, "one-sided") for side in ("less", "greater")},
+)

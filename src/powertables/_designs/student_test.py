@@ -1,0 +1,21 @@
+"""The power of a hypothesis's t test, from its degrees of freedom and how many standard errors the truth is off each
+null.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from powertables._designs.hypotheses import Hypothesis
+from powertables._numerics.arrays import Array
+from powertables._numerics.distributions import f_power
+from powertables._numerics.student import equivalence_power, one_sided_power
+
+
+def t_power(hypothesis: Hypothesis, df: Array, shifts: Sequence[Array], alpha: Array) -> Array:
+    """`shifts` has one entry for each of the hypothesis's one-sided tests, positive toward its side."""
+    if hypothesis.limits:
+        return equivalence_power(df, shifts[0], shifts[1], alpha)
+    if hypothesis.is_two_sided and hypothesis.far_tail:
+        return f_power(1.0, df, shifts[0] ** 2, alpha)
+    return one_sided_power(df, np.abs(shifts[0]) if hypothesis.is_two_sided else shifts[0], hypothesis.level(alpha))

@@ -1,0 +1,103 @@
+"""The rejection regions of Barnard's and Boschloo's tests.
+
+Tables are taken in order, the most extreme first, for as long as the region's size stays within alpha at every common
+proportion. That size is a polynomial in the proportion. It is evaluated on a grid that is fine against the polynomial's
+own scale, and every peak near the highest is then climbed.
+"""
+
+from bisect import bisect_left
+from collections.abc import Callable
+from functools import lru_cache
+
+import numpy as np
+import scipy
+
+from powertables._numerics.arrays import Array, divide
+from powertables._numerics.binomial import NEGLECTED
+from powertables._numerics.fisher import hypergeometric
+from powertables._numerics.roots import first_whole
+
+MOST_TABLES = 4_000_000
+MOST_OBSERVATIONS = 5_000
+_TIED, _TIED_LEVEL = 1e-10, 1 + 1e-11
+# The grid's step, in standard errors of the arcsine of a proportion. No peak rises by a tenth between two points.
+_STEP, _NEAR_TOP = 0.3, 0.9
+
+
+class _Size:
+    """The largest chance of rejecting over all common proportions, given the chance for each total."""
+
+    def __init__(self, everyone: int) -> None:
+        self.totals = np.arange(everyone + 1.0)
+        self.log_choose = -scipy.special.betaln(self.totals + 1, everyone - self.totals + 1) - np.log(everyone + 1)
+        points = int(np.pi * np.sqrt(everyone) / _STEP) + 20
+        self.step = np.pi / points
+        self.angles = self.step * (np.arange(points) + 0.5)
+        self.weights = self._weights(self.angles)
+
+    def _weights(self, angles: Array) -> Array:
+        log_p, log_q = (2 * np.log(side(angles / 2))[:, None] for side in (np.sin, np.cos))
+        return np.asarray(np.exp(np.maximum(self.log_choose + self.totals * log_p + self.totals[::-1] * log_q, -700)))
+
+    def on_grid(self, rates: Array) -> float:
+        return float((self.weights @ rates).max())
+
+    def climbed(self, rates: Array) -> float:
+        sizes = self.weights @ rates
+        padded = np.pad(sizes, 1)
+        angles = self.angles[(sizes >= padded[:-2]) & (sizes >= padded[2:]) & (sizes > _NEAR_TOP * sizes.max())]
+        best = sizes.max()
+        for _ in range(5 if len(angles) else 0):
+            # Newton's method, with the derivatives from the binomial's score.
+            weights, tangent = self._weights(angles) * rates, np.tan(angles / 2)[:, None]
+            score = self.totals / tangent - self.totals[::-1] * tangent
+            bend = score**2 - (self.totals * (1 + tangent**-2) + self.totals[::-1] * (1 + tangent**2)) / 2
+            best = max(best, weights.sum(axis=1).max())
+            move = divide((weights * score).sum(axis=1), np.abs((weights * bend).sum(axis=1)))
+            angles = np.clip(angles + np.clip(move, -self.step, self.step), 1e-9, np.pi - 1e-9)
+        return float(best)
+
+
+@lru_cache(maxsize=2048)
+def _greatest_kept(n1: int, n2: int, alpha: float, statistic: str) -> Array:
+    """By total, for the test that group 1 has the larger proportion."""
+    totals = np.arange(n1 + n2 + 1)
+    start, mass = hypergeometric(n1, n2, totals, NEGLECTED * alpha)
+    tails = np.cumsum(mass[:, ::-1], axis=1)[:, ::-1]
+    tails = np.pad(tails / tails[:, :1], ((0, 0), (0, 1)))
+    centre = totals * n1 / (n1 + n2)
+    spread = np.sqrt(centre * n2 * totals[::-1]) / (n1 + n2)
+    if statistic == "barnard":
+        extremity = divide((start - centre)[:, None] + np.arange(mass.shape[1]), spread[:, None])
+    else:
+        extremity = -np.log(np.maximum(tails[:, :-1], 1e-300))
+    # A table with an empty margin says nothing.
+    extremity[[0, -1]] = -np.inf
+    # Boschloo's region holds Fisher's, so the search need only go over the other tables.
+    possible = (mass > 0) & np.isfinite(extremity) & ((tails[:, :-1] > alpha) | (statistic == "barnard"))
+    levels, size = np.sort(extremity[possible])[::-1], _Size(n1 + n2)
+
+    def is_too_large(level: int, largest: Callable[[Array], float]) -> bool:
+        kept = (extremity < levels[level] - _TIED).sum(axis=1)
+        return largest(tails[totals, kept]) > alpha * _TIED_LEVEL
+
+    low = bisect_left(range(len(levels)), True, key=lambda level: is_too_large(level, size.on_grid))
+    # The grid can only understate the size, so the first level that must stay out is this one or an earlier one.
+    excluded = int(
+        first_whole(
+            lambda at, _: np.array([is_too_large(int(at[0]), size.climbed)]), np.array([low - 1.0]), 0, low - 1
+        )[0]
+    )
+    bound = levels[min(excluded, len(levels) - 1)] + (_TIED if excluded < len(levels) else -_TIED)
+    if statistic == "barnard":
+        # Tables beyond the window weigh nothing under the null, but may under the alternative.
+        return np.where(spread > 0, np.floor(centre + bound * spread), n1).astype(np.intp)
+    return np.asarray(start + (extremity < bound).sum(axis=1) - 1)
+
+
+def accepted(n1: int, n2: int, alpha: float, alternative: str, statistic: str, first: int, last: int) -> Array:
+    """The ends of the region that is not rejected. The lower tail is the upper tail of the failures."""
+    greatest = _greatest_kept(n1, n2, alpha / 2 if alternative == "two-sided" else alpha, statistic)
+    least = n1 - greatest[::-1]
+    ends = least * (alternative != "greater"), greatest if alternative != "less" else np.full(len(least), n1)
+    return np.stack(ends)[:, first : last + 1]
