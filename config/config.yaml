@@ -328,7 +328,74 @@ tables:
     rows: [design, mu, sd, n, term]
     show: [power, f_gpower, f_spss, partial_eta_squared]
 
+  # Cohen, "A power primer"
+  cohen_primer:
+    title: "Cohen's Table 2: N for small, medium and large effects at a power of 0.80"
+    cases: data/cohen_primer.csv
+    grid: {alpha: [0.01, 0.05, 0.10], power: 0.8, rounding: nearest}
+    rows: [label]
+    columns: [alpha, sublabel]
+    labels: {label: Test, n: N}
+    mark_notes: false
+    notes:
+      - >-
+        Small, medium and large are d and h of 0.2, 0.5 and 0.8; r and w of 0.1, 0.3 and 0.5; f of 0.1, 0.25 and 0.4; f² of
+        0.02, 0.15 and 0.35; and, for the sign test, proportions of 0.55, 0.65 and 0.75. Cohen's row for two correlations is
+        left out. Only the figures that we have at second hand are checked, and the others may differ from his.
+    reference: reference/cohen_primer.csv
+
   # Textbook tables
+  t_test_n:
+    title: n per group for the two-sample t test, by Cohen's d
+    test: t_test
+    grid: {d: [0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.8, 1.0, 1.2], <<: &usual {alpha: [0.01, 0.05], power: [0.7, 0.8, 0.9, 0.95]}}
+    <<: &by_alpha_and_power {columns: [alpha, power]}
+
+  correlation_n:
+    title: n to detect a correlation
+    test: correlation
+    grid: {r: {from: 0.1, to: 0.8, by: 0.1}, <<: *usual}
+    <<: *by_alpha_and_power
+
+  regression_n:
+    title: n for the F test of a regression, by Cohen's f² and the number of predictors
+    test: regression
+    grid: {power: [0.8, 0.9], f2: [0.02, 0.05, 0.1, 0.15, 0.25, 0.35], predictors: [1, 2, 3, 4, 5, 6, 8, 10, 15, 20]}
+    rows: [power, f2]
+
+  one_proportion_n:
+    title: n for the binomial test of one proportion
+    test: one_proportion
+    cases:
+      - {p0: 0.1, p: 0.2}
+      - {p0: 0.1, p: 0.3}
+      - {p0: 0.3, p: 0.4}
+      - {p0: 0.3, p: 0.5}
+      - {p0: 0.5, p: 0.6}
+      - {p0: 0.5, p: 0.7}
+      - {p0: 0.8, p: 0.9}
+    grid: {power: [0.8, 0.9]}
+    rows: [p0, p]
+
+  mcnemar_n:
+    title: Pairs for McNemar's test, by the shares of discordant pairs
+    test: paired_proportions
+    grid: {power: [0.8, 0.9], p01: [0.025, 0.05, 0.1, 0.15], p10: [0.2, 0.25, 0.3, 0.35, 0.4]}
+    rows: [power, p01]
+
+  non_inferiority_n:
+    title: n per group to show non-inferiority when the two proportions are equal
+    test: two_proportions
+    grid: {relative_risk: 1, alternative: greater, alpha: 0.025, power: [0.8, 0.9], p2: [0.5, 0.6, 0.7, 0.8, 0.9], margin: [-0.05, -0.1, -0.15, -0.2]}
+    rows: [power, p2]
+
+  bioequivalence_n:
+    title: Subjects in all to show bioequivalence in a two-period crossover
+    test: t_test
+    grid: {type: crossover, equivalence: [0.8, 1.25], power: [0.8, 0.9], cv: [0.1, 0.15, 0.2, 0.25, 0.3, 0.4], ratio: [0.9, 0.95, 1, 1.05, 1.1]}
+    rows: [power, cv]
+    show: n_total
+
   anova_n:
     title: n per group for one-way ANOVA, by Cohen's f and the number of groups
     test: anova
