@@ -101,3 +101,23 @@ def test_links(page):
 def test_the_files_that_the_manual_names_exist():
     named = re.findall(r"`(_\w+/[\w/]+\.py)`", "".join(page.read_text(encoding="utf-8") for page in PAGES))
     assert len(named) > 10 and [name for name in named if not (ROOT / "src/powertables" / name).exists()] == []
+
+
+def test_regenerating_a_published_table(tmp_path):
+    page = dict(
+        re.findall(r"```(\w+)\n(.*?)```", (ROOT / "docs/regenerating.md").read_text(encoding="utf-8"), re.DOTALL)
+    )
+    (tmp_path / "book.csv").write_text(page["csv"])
+    (tmp_path / "config.yaml").write_text(page["yml"])
+    assert page["text"] in cli("run", "config.yaml", "--out", "tables", cwd=tmp_path, status=1).stderr
+    assert "With `rounding: nearest`, 17 of 18 agree" in (tmp_path / "tables/verification.md").read_text(
+        encoding="utf-8"
+    )
+    (tmp_path / "errata.csv").write_text("\n".join(page["text"].splitlines()[-2:]))
+    edit(tmp_path / "config.yaml", "power: 0.8", "power: 0.8\n      rounding: nearest\n    errata: errata.csv")
+    assert (
+        "checked: 18; agreeing: 17; known errata: 1"
+        in cli("run", "config.yaml", "--out", "tables", cwd=tmp_path).stdout
+    )
+    assert "196†" in (tmp_path / "tables/cohen.md").read_text(encoding="utf-8")
+    cli("check", "config.yaml", "--out", "tables", cwd=tmp_path)

@@ -13,14 +13,20 @@ import pytest
 from conftest import ROOT, SMALL_REFERENCE
 
 from powertables import describe, solve
+from powertables._checking.labels import Labels
 from powertables._checking.reference_files import read_reference
 from powertables._cli.main import main
 from powertables._designs.registry import MODULES, design_named
 from powertables._errors import InputError
 from powertables._grids.cases import read_cases
+from powertables._grids.grid import build_grid
+from powertables._grids.layout import Layout
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
+LABELS = Labels(
+    build_grid("chi_square", {"e": [0.01, 0.09], "df": [1, 2], "power": 0.8}), Layout(("e",), ("df",), ("n",)), {}
+)
 ROUNDS = range(int(os.environ.get("POWERTABLES_FUZZ", "1")))
 PIECES = [
     *"[]{}:,;-#&*!|>'\"%\t\n\\/=x\x00é²",
@@ -116,7 +122,7 @@ def test_tables(seed, tmp_path):
         lambda: describe(path),
         lambda: describe(path, group="arm", outcome="y"),
         lambda: read_cases(path, "k_proportions"),
-        lambda: read_reference(path, "chi_square", ["e"], True),
+        lambda: read_reference(path, "chi_square", lambda: LABELS, None, []),
     ]
     for _ in range(1500):
         path.write_bytes(mutated(rng, rng.choice(SHEETS)).encode(rng.choice(["utf-8"] * 4 + ["utf-16", "cp1252"])))
@@ -206,4 +212,4 @@ def test_questions_that_the_search_found(words, status):
 def test_a_reference_that_the_search_found(tmp_path):
     (tmp_path / "table.csv").write_text(",,,,x\n1\n")
     with pytest.raises(InputError, match="table.csv"):
-        read_reference(tmp_path / "table.csv", "chi_square", ["e"], True)
+        read_reference(tmp_path / "table.csv", "chi_square", lambda: LABELS, None, [])

@@ -1,17 +1,15 @@
 """Comparing results with published figures."""
 
 import math
-import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import ROUND_CEILING, Context, Decimal
 from typing import Any, Literal
 
 import numpy as np
 
-from powertables._checking.published import LaidOutFigure, ListedFigure, Published, Reference
-from powertables._grids.arrangement import Arrangement, Key
+from powertables._checking.published import Erratum, ListedFigure, PlacedFigure, Published, Reference
 from powertables._grids.grid import Grid
 from powertables._grids.results import Results
 from powertables._grids.values import as_typed
@@ -20,7 +18,7 @@ from powertables._solver.answer import ROUNDS_UP
 
 STANDARD_ERRORS = 4
 _MOST_CANDIDATES = 10_000
-_NUMBER = re.compile(r"(?<![a-z_0-9])[0-9]*[.,]?[0-9]+(?:e[+-]?[0-9]+)?%?")
+_MOST_UNMATCHED = 3
 
 Verdict = Literal["agrees", "erratum", "mismatch", "unmatched"]
 
@@ -36,6 +34,8 @@ class Finding:
     row: int | None = None
     problem: str = ""
     simulated: bool = False
+    # How many figures it stands for.
+    count: int = 1
 
     @property
     def fails(self) -> bool:
@@ -54,9 +54,9 @@ def _judged(
     tolerance = float(Decimal(5).scaleb(min(int(expected.as_tuple().exponent), 0) - 1)) * (1 + 1e-9)
     theirs = float(expected * (1 - expected)) / figure.reps if figure.reps and 0 <= expected <= 1 else 0.0
     tolerance = max(tolerance, STANDARD_ERRORS * math.sqrt(theirs + (error or 0.0) ** 2))
-    verdict: Verdict = (
-        "mismatch" if abs(value - float(expected)) > tolerance else "agrees" if figure.corrected is None else "erratum"
-    )
+    gap, bound = value - float(expected), getattr(figure, "bound", 0)
+    is_off = bound * gap < -STANDARD_ERRORS * (error or 0.0) if bound else abs(gap) > tolerance
+    verdict: Verdict = "mismatch" if is_off else "agrees" if figure.corrected is None else "erratum"
     return Finding(figure, where, quantity, verdict, value, row, simulated=error is not None)
 
 
@@ -73,7 +73,7 @@ def standard_error(value: Callable[[str], Any], quantity: str) -> float | None:
     return float(value("se") or 0.0) if quantity == "power" else 0.0
 
 
-def _judged_in(results: Results, row: int, figure: Published, where: str, quantity: str) -> Finding:
+def judged_in(results: Results, row: int, figure: Published, where: str, quantity: str) -> Finding:
     error = standard_error(lambda name: results.value(name, row), quantity)
     value = results.value(quantity, row)
     if value is not None and results.value(ROUNDS_UP, row) == quantity and error is None:
@@ -150,64 +150,65 @@ class CellFinder:
             elif default is not None:
                 positions = self._positions(name, default) or positions
             cells = [cell * size + at for cell in cells[:_MOST_CANDIDATES] for at in positions[:100]]
+        if (kept := self.grid.kept) is not None:
+            places = np.minimum(np.searchsorted(kept, cells), len(kept) - 1)
+            cells = places[kept[places] == cells].tolist()
         return cells[:_MOST_CANDIDATES]
 
 
 def referenced_cells(grid: Grid, reference: Reference) -> list[list[int]]:
     finder = CellFinder(grid)
-    return [finder.cells(figure.inputs) if isinstance(figure, ListedFigure) else [] for figure in reference.figures]
+    return [
+        finder.cells(figure.inputs)
+        if isinstance(figure, ListedFigure)
+        else [figure.cell]
+        if isinstance(figure, PlacedFigure)
+        else []
+        for figure in reference.figures
+    ]
 
 
-def compare_listed(reference: Reference, candidates: Sequence[Sequence[int]], results: Results) -> list[Finding]:
+def rows_of(results: Results, cells: Sequence[int], term: str | None) -> list[int]:
+    starts, stops = np.searchsorted(results.cell, cells), np.searchsorted(results.cell, cells, "right")
+    rows = [row for start, stop in zip(starts, stops, strict=True) for row in range(start, stop)]
+    return [row for row in rows if not term or results.value("term", row) == term]
+
+
+def compare(reference: Reference, candidates: Sequence[Sequence[int]], results: Results) -> list[Finding]:
     findings = []
     for figure, cells in zip(reference.figures, candidates, strict=True):
-        assert isinstance(figure, ListedFigure)
-        starts, stops = np.searchsorted(results.cell, cells), np.searchsorted(results.cell, cells, "right")
-        rows = [row for start, stop in zip(starts, stops, strict=True) for row in range(start, stop)]
-        if term := figure.inputs.get("term"):
-            rows = [row for row in rows if results.value("term", row) == term]
-        where = _where(figure.inputs)
-        if len(rows) == 1:
-            findings.append(_judged_in(results, rows[0], figure, where, figure.quantity))
+        if not isinstance(figure, ListedFigure | PlacedFigure):
+            findings.append(Finding(figure, "", "", "unmatched", count=getattr(figure, "count", 1)))
+            continue
+        where, term = (
+            (figure.where, figure.term)
+            if isinstance(figure, PlacedFigure)
+            else (_where(figure.inputs), figure.inputs.get("term"))
+        )
+        if len(rows := rows_of(results, cells, term)) == 1:
+            findings.append(judged_in(results, rows[0], figure, where, figure.quantity))
         else:
             problem = "it matches several cells; add the columns that tell them apart" if rows else "it matches no cell"
             findings.append(Finding(figure, where, figure.quantity, "unmatched", problem=problem))
-    return findings
+    return _merged(findings)
 
 
-def _comparable(text: str) -> str:
-    """A label without what typing changes: case, spaces, and how its numbers are written."""
+def _merged(findings: Sequence[Finding]) -> list[Finding]:
+    """An erratum stands in for the figure that it corrects, and many figures with no cell get one message."""
 
-    def number(match: re.Match[str]) -> str:
-        value = float(match[0].rstrip("%").replace(",", ".")) / (100 if match[0].endswith("%") else 1)
-        return f"{value:.0f}" if value.is_integer() else f"{value:.6g}"
+    def place(found: Finding) -> tuple[Any, ...]:
+        return found.row, found.quantity, found.figure.printed
 
-    return re.sub(r"\s", "", _NUMBER.sub(number, text.casefold().removeprefix("'")))
-
-
-def compare_laid_out(
-    reference: Reference, arrangement: Arrangement, labels: Mapping[str, str], results: Results
-) -> list[Finding]:
-    symbols = {name: parameter.label for name, parameter in arrangement.grid.parameters.items() if parameter.label}
-    rows, columns = dict[Key, Key](), dict[str, tuple[Key, str]]()
-    # A reference may hold a result that the table does not print.
-    unprinted = [(key, name) for key in dict.fromkeys(key for key, _ in arrangement.columns) for name in results.public]
-    for names in (symbols | dict(labels), {}, labels):
-        for key in arrangement.rows:
-            texts = ["" if value is None else as_typed(value) for value in arrangement.row_values(key)]
-            rows[tuple(_comparable(names.get(text, text)) for text in texts)] = key
-        for column in (*unprinted * (len(arrangement.layout.show) > 1), *arrangement.columns):
-            columns |= {_comparable(arrangement.column_name(column, names, named)): column for named in (False, True)}
-    findings = []
-    for figure in reference.figures:
-        assert isinstance(figure, LaidOutFigure)
-        where = f"row {', '.join(figure.row)}; column {figure.column}"
-        row, heading = rows.get(tuple(map(_comparable, figure.row))), columns.get(_comparable(figure.column))
-        if row is not None and heading is not None and (row, heading[0]) in arrangement.places:
-            findings.append(_judged_in(results, arrangement.places[row, heading[0]], figure, where, heading[1]))
-        else:
-            findings.append(Finding(figure, where, "", "unmatched", problem="it matches no cell"))
-    return findings
+    corrected = {place(found) for found in findings if isinstance(found.figure, Erratum)}
+    kept = [found for found in findings if isinstance(found.figure, Erratum) or place(found) not in corrected]
+    for problem, count in Counter(found.problem for found in kept if found.verdict == "unmatched").items():
+        if count > _MOST_UNMATCHED:
+            first = next(found for found in kept if found.problem == problem and found.verdict == "unmatched")
+            kept = [found for found in kept if found.problem != problem or found.verdict != "unmatched"]
+            kept.append(
+                replace(first, problem=f"{problem}, and the same goes for {count - 1:,} more figures", count=count)
+            )
+    return kept
 
 
 def compare_measures(reference: Reference, counts: Any, measures: Mapping[str, Measure]) -> list[Finding]:
@@ -223,4 +224,4 @@ def compare_measures(reference: Reference, counts: Any, measures: Mapping[str, M
             findings.append(
                 _judged(figure, "", figure.quantity, None if isinstance(value, Undefined) else float(value))
             )
-    return findings
+    return _merged(findings)

@@ -26,11 +26,34 @@ class ListedFigure(Published):
 
 
 @dataclass(frozen=True, kw_only=True)
-class LaidOutFigure(Published):
-    """Found by its row's labels and its column's heading."""
+class BoundFigure(ListedFigure):
+    """Printed as a bound, such as >.99: `bound` is 1 if the true figure is above it, and -1 if below."""
 
-    row: tuple[str, ...]
-    column: str
+    bound: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Erratum(ListedFigure):
+    """Stands in for the same printed figure of the reference."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlacedFigure(Published):
+    """Of a laid-out table, whose labels have been traced to a cell."""
+
+    cell: int
+    term: str | None
+    quantity: str
+    bound: int
+    where: str
+    column: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Unplaced(Published):
+    """All the figures of a laid-out table whose labels match no cell."""
+
+    count: int
 
 
 @dataclass(frozen=True)

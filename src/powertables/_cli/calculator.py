@@ -28,6 +28,8 @@ _QUICK_SECONDS = 0.6
 
 def _typed(design: Design, name: str, text: str) -> Any:
     """A value from the command line, where a list may go without its brackets."""
+    if name == "where":
+        return text
     parameter, text = parameter_named(design, name), text.strip()
     if not text.startswith(("[", "{")):
         # 0,05 and 1,000 stay whole, to be refused as numbers with a comma.

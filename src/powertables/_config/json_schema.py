@@ -101,7 +101,7 @@ def json_schema() -> Schema:
     definitions |= {"typed_number": _TYPED_NUMBER, "flag": _flag()}
     names: dict[Parameter, str] = {}
     for test in MODULES:
-        properties: Schema = {"find": {}, "test": tests}
+        properties: Schema = {"find": {}, "where": _TEXT, "test": tests}
         for parameter in design_named(test).parameters.values():
             name = names.setdefault(parameter, f"{test}.{parameter.name}")
             definitions[name], properties[parameter.name] = _parameter(parameter, name), {"$ref": f"#/$defs/{name}"}

@@ -10,8 +10,9 @@ from typing import Any
 from pydantic import ValidationError
 
 from powertables import _limits
-from powertables._checking.published import LaidOutFigure, Reference
-from powertables._checking.reference_files import read_reference
+from powertables._checking.labels import Labels
+from powertables._checking.published import Reference
+from powertables._checking.reference_files import read_errata, read_reference
 from powertables._config import schema
 from powertables._config.specs import FigureSpec, Style, TableSpec
 from powertables._designs.registry import MODULES, design_named, quantity_named
@@ -21,7 +22,7 @@ from powertables._files.text_files import read_text
 from powertables._files.yaml_text import YamlError, as_yaml, line_of, parse_yaml
 from powertables._grids.cases import read_cases
 from powertables._grids.grid import Grid, blamed, build_grid
-from powertables._grids.layout import Layout, choose_layout, stub_names
+from powertables._grids.layout import Layout, choose_layout
 from powertables._grids.results import Survey, survey
 from powertables._pilot.data import Description
 from powertables._pilot.measures import PLANNED_TEST
@@ -164,9 +165,10 @@ class _Loader:
             cases = entry.cases
         if entry.test is None and not (cases and all(case.get("test") for case in cases)):
             raise InputError(f"it is missing. Choose from: {', '.join(MODULES)}.", key="test")
-        if entry.find and "find" in (entry.grid or {}):
-            raise InputError("it is given in the grid too. Remove one.", key="find")
-        axes = (entry.grid or {}) | ({"find": entry.find} if entry.find else {})
+        beside = {key: value for key in ("find", "where") if (value := getattr(entry, key))}
+        for key in beside.keys() & (entry.grid or {}).keys():
+            raise InputError("it is given in the grid too. Remove one.", key=key)
+        axes = (entry.grid or {}) | beside
         return build_grid(entry.test, axes, cases, lambda typed: read_counts(self._file(typed), self.notices))
 
     def _style(self, defaults: schema.Format, own: Mapping[str, Any]) -> Style:
@@ -185,7 +187,7 @@ class _Loader:
         style = self._style(defaults, table.model_dump(include=set(schema.Format.model_fields), exclude_none=True))
         content: Grid | Description
         if table.describe:
-            for key in ("test", "grid", "cases", "find", "rows", "columns", "show"):
+            for key in ("test", "grid", "cases", "find", "where", "rows", "columns", "show"):
                 if getattr(table, key) is not None:
                     raise InputError(
                         "it has no meaning beside describe. Remove it, or move it under describe.", key=key
@@ -202,7 +204,7 @@ class _Loader:
                         f"{shown(key)} is no input or result. {suggest(key, [*content.names, *layout.show])}",
                         key="digits",
                     )
-        reference = self._reference(table.reference, content, layout) if table.reference else None
+        reference = self._reference(table, content, layout, style)
         return TableSpec(
             name, table.title or name, content, layout, style, table.caption or "", tuple(table.notes or ()), reference
         )
@@ -217,18 +219,25 @@ class _Loader:
         self.notices += pilot.notices
         return Description(replace(pilot, notices=()), describe.alpha, describe.power)
 
-    def _reference(self, typed: str, content: Grid | Description, layout: Layout) -> Reference:
-        grid = content if isinstance(content, Grid) else None
-        test, stub = (grid.tests[0], stub_names(grid, layout.rows)) if grid else (PLANNED_TEST, [])
-        whole = all((quantity := quantity_named(name)) and quantity.digits == 0 for name in layout.show)
-        with blamed("reference"):
-            reference, notices = read_reference(self._file(typed), test, stub, whole)
-            if isinstance(reference.figures[0], LaidOutFigure) and not (grid and layout.printable):
+    def _reference(
+        self, table: schema.Table, content: Grid | Description, layout: Layout, style: Style
+    ) -> Reference | None:
+        if not table.reference:
+            if table.errata:
                 raise InputError(
-                    "this table needs a reference with one figure to a row, in the columns quantity and printed."
+                    "there is no reference for it to correct. Give one, or make this file the reference.", key="errata"
                 )
-        self.notices += notices
-        return reference
+            return None
+        grid = content if isinstance(content, Grid) else None
+        test = grid.tests[0] if grid else PLANNED_TEST
+        labelled = (lambda: Labels(grid, layout, style.labels)) if grid and layout.printable else None
+        with blamed("reference"):
+            reference = read_reference(
+                self._file(table.reference), test, labelled, table.reference_percent, self.notices
+            )
+        with blamed("errata"):
+            errata = read_errata(self._file(table.errata), test, self.notices) if table.errata else ()
+        return replace(reference, figures=(*reference.figures, *errata))
 
     def _figure(
         self, name: str, figure: schema.Figure, defaults: schema.Format, tables: Sequence[TableSpec]
@@ -240,7 +249,7 @@ class _Loader:
             grids = {table.name: table.content for table in tables if isinstance(table.content, Grid)}
             if figure.table not in grids:
                 raise InputError(f"there is no such table of cells. {suggest(figure.table, grids)}", key="table")
-            if figure.test or figure.grid or figure.cases or figure.find:
+            if figure.test or figure.grid or figure.cases or figure.find or figure.where:
                 raise InputError("the figure has cells of its own too. Remove them, or this key.", key="table")
             grid = grids[figure.table]
         return FigureSpec(

@@ -66,6 +66,7 @@ class Cellular(Strict):
     cases: list[dict[str, Any]] | str | None = Field(
         None, description="Rows written out, or the path of a CSV or xlsx file. They are crossed with the grid."
     )
+    where: str | None = Field(None, description="Keep only the cells that satisfy a comparison, such as `p1 < p2`.")
     find: str | None = Field(None, description="`alpha` or `scale`, to solve for it when nothing is left out.")
 
 
@@ -99,6 +100,12 @@ class Table(Format, Cellular):
         None, description="Your own notes, after the standard one."
     )
     reference: str | None = Field(None, description="The path of a file of published figures to check against.")
+    reference_percent: bool | None = Field(
+        None, description="Whether it prints a power of 0.54 as 54, where its figures do not show that."
+    )
+    errata: str | None = Field(
+        None, description="The path of a file that corrects figures of the reference, one to a row."
+    )
 
 
 class Figure(Cellular):

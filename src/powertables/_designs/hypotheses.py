@@ -21,11 +21,17 @@ ALTERNATIVE = Parameter(
     "Alternative",
     choices=("two-sided", "less", "greater"),
     default="two-sided",
+    is_convention=True,
     names_itself=True,
     in_note=False,
 )
 FAR_TAIL = Parameter(
-    "far_tail", "false leaves the far tail out of a two-sided formula", "flag", "Far tail", in_note=False
+    "far_tail",
+    "false leaves the far tail out of a two-sided formula",
+    "flag",
+    "Far tail",
+    is_convention=True,
+    in_note=False,
 )
 NULL_HYPOTHESIS = Quantity(
     "Null hypothesis", "in words, if there is a margin or equivalence", None, is_wording=True, stated=True

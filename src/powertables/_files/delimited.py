@@ -1,6 +1,7 @@
-"""Splitting CSV and TSV text into cells."""
+"""Splitting CSV, TSV and Markdown tables into cells."""
 
 import csv
+import html
 import io
 import re
 from collections import Counter
@@ -9,6 +10,7 @@ from collections.abc import Iterator
 from powertables._errors import InputError
 from powertables._files.sheets import SAMPLE_ROWS
 
+_MARKDOWN_RULE = re.compile(r"^ *\|? *:?-+:? *(\| *:?-+:? *)+\|? *$|^\| *:?-+:? *\|$", re.MULTILINE)
 _DELIMITERS = ("\t", ";", "|", ",")
 
 
@@ -54,8 +56,17 @@ def _delimiter(text: str) -> str:
     return best if agreement(best) else " " if agreement(" ") > 1 and "[" not in sample else ""
 
 
+def _markdown(text: str) -> Iterator[tuple[int, list[str]]]:
+    for line, row in enumerate(text.split("\n"), 1):
+        if "|" in row and not _MARKDOWN_RULE.fullmatch(row):
+            cells = re.split(r"(?<!\\)\|", row.strip().removeprefix("|"))
+            yield line, [html.unescape(re.sub(r"\\(\W|_)", r"\1", cell)) for cell in cells]
+
+
 def delimited_rows(text: str) -> tuple[Iterator[tuple[int, list[str]]], str]:
     """Each row with its line's number, and the delimiter, which is empty if there is one column."""
+    if _MARKDOWN_RULE.search(text[:200_000]):
+        return _markdown(text), "|"
     if declared := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):
         text = text[declared.end() - 1 :]
     delimiter = declared[1] if declared and declared[1] in _DELIMITERS else _delimiter(text)

@@ -17,6 +17,9 @@ _REMARKS = ("remark", "remarks", "comment", "comments", "notes")
 class Stored(str):
     """A number that a workbook stored as one. Its point is a decimal point."""
 
+    # The digits that its cell shows, which are a printed figure's; empty if it shows them all.
+    shown = ""
+
 
 def is_total(label: str) -> bool:
     return bool(_TOTAL.fullmatch(label.casefold().replace("_", " ")))

@@ -6,7 +6,7 @@ import unicodedata
 import warnings
 import zipfile
 from collections.abc import Iterator
-from decimal import Decimal
+from decimal import ROUND_HALF_UP, Context, Decimal
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +19,21 @@ from powertables._files.sheets import Stored
 
 _LARGEST_UNPACKED = 5 * _limits.DATA_FILE_BYTES
 _MERGED = re.compile(rb'<mergeCell ref="([A-Z]+[0-9]+:[A-Z]+[0-9]+)"')
+# In a number format: quoted text, colours and conditions, and padding, fills and escaped characters.
+_LITERALS = re.compile(r'"[^"]*"|\[[^]]*\]|[_*\\].')
 _UNCOMPUTED = re.compile(rb'<c r="(\w+)"(?![^>]*t="str")[^>]*><f[^>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
+
+
+def _shown_places(number_format: str, number: Decimal) -> tuple[int, int] | None:
+    """The fewest and the most decimals that a format shows of this number."""
+    sections = _LITERALS.sub("", number_format).split(";")
+    section = sections[1] if number < 0 and len(sections) > 1 else sections[0]
+    if not (
+        match := re.fullmatch(r"[^0#?.a-zA-Z/]*[0#?,]*(?:\.([0#?]*))?([eE][+-]0+)?[^0#?a-zA-Z/]*", section)
+    ) or not re.search("[0#?]", section):
+        return None
+    decimals, shift = match[1] or "", -number.adjusted() if match[2] else 2 * section.count("%")
+    return len(decimals.rstrip("#?")) + shift, len(decimals) + shift
 
 
 def _text(cell: Any) -> str:
@@ -27,12 +41,15 @@ def _text(cell: Any) -> str:
     if isinstance(value, bool) or not isinstance(value, int | float):
         return "" if value is None else unicodedata.normalize("NFC", str(value)).strip()
     number = Decimal(f"{value:.15g}")
-    # Trailing zeros that the cell's format shows are part of a printed figure.
-    if decimals := re.fullmatch(r"[#,0]*\.(0+)(%?)", cell.number_format or ""):
-        places = len(decimals[1]) + 2 * len(decimals[2])
-        if number.is_finite() and places > -int(number.as_tuple().exponent):
-            return Stored(f"{number:.{places}f}")
-    return Stored(f"{number:f}")
+    stored = Stored(f"{number:f}")
+    if (
+        cell.number_format != "General"
+        and number.is_finite()
+        and (places := _shown_places(cell.number_format or "", number))
+    ):
+        rounded = number.quantize(Decimal(1).scaleb(-places[1]), ROUND_HALF_UP, Context(prec=400))
+        stored.shown = f"{rounded:.{max(places[0], -int(rounded.normalize().as_tuple().exponent), 0)}f}"
+    return stored
 
 
 def _chosen(book: Any, name: str | None, path: Path, notices: list[str]) -> Any:

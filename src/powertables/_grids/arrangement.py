@@ -36,13 +36,13 @@ class Arrangement:
             spread += entries + [None] * (width - len(entries))
         return spread
 
-    def column_name(self, column: tuple[Key, str], labels: Mapping[str, str], named: bool = True) -> str:
+    def column_name(self, column: tuple[Key, str], labels: Mapping[str, str]) -> str:
         """The heading in the CSV output, as in `alpha=0.05 power=0.8`."""
         key, quantity = column
         pairs = [
             (name, as_typed(value)) for name, value in zip(self.layout.columns, key, strict=True) if value is not None
         ]
-        parts = [f"{labels.get(name, name)}=" * named + labels.get(text, text) for name, text in pairs]
+        parts = [f"{labels.get(name, name)}={labels.get(text, text)}" for name, text in pairs]
         return " ".join(parts + [labels.get(quantity, quantity)] * (len(self.layout.show) > 1 or not parts))
 
 

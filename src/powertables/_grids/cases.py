@@ -10,7 +10,7 @@ from powertables._designs.registry import MODULES, design_named
 from powertables._errors import InputError, shown, suggest
 from powertables._files.opening import read_sheet
 from powertables._files.sheet_numbers import Numbers
-from powertables._files.sheets import Sheet, is_total
+from powertables._files.sheets import Sheet, Stored, is_total
 from powertables._files.yaml_text import parse_yaml
 from powertables._solver.parameters import Parameter
 
@@ -35,6 +35,11 @@ def cell_value(parameter: Parameter, text: str, row: int, numbers: Numbers) -> A
     """What a config would hold for this cell; None if it is empty."""
     if parameter.kind in ("word", "text"):
         return (text.lower() if parameter.name == "test" else text) or None
+    # A book may repeat the name beside the value, as in α = .05.
+    if not isinstance(text, Stored) and parameter.kind != "labels":
+        text = re.sub(
+            rf"(?i)^({re.escape(parameter.name)}|{re.escape(parameter.label or parameter.name)}) *= *(?=.)", "", text
+        )
     if text.lower() in ABSENT:
         if text:
             numbers.sheet.notify(f"read {shown(text)} under {parameter.name} as left out.")
@@ -46,6 +51,7 @@ def cell_value(parameter: Parameter, text: str, row: int, numbers: Numbers) -> A
     if parameter.kind == "number" or (parameter.from_file and not text.startswith("[")):
         return text
     if parameter.kind != "labels":
+        text = text.replace(":", ";")
         if ";" in text:
             text = text.replace(",", ".").replace(";", ",")
         elif re.search(r"\d,\d", text) and "." not in text and (numbers.style == "comma" or ", " in text):

@@ -15,6 +15,7 @@ from powertables._designs.registry import MODULES, design_named
 from powertables._errors import InputError, shown, suggest
 from powertables._grids import values
 from powertables._grids.coded import MISSING, Coded
+from powertables._grids.conditions import satisfied
 from powertables._numerics.arrays import Array, distinct
 from powertables._solver.cells import Cells
 from powertables._solver.declaration import Design, Word
@@ -56,10 +57,12 @@ class Grid:
     case_count: int
     cases: Mapping[str, Coded]
     axes: Mapping[str, Any]
+    # With `where`, the positions in the whole crossing of the cells that are kept.
+    kept: Array | None = None
 
     @property
     def size(self) -> int:
-        return self.case_count * self.cells_per_case
+        return self.case_count * self.cells_per_case if self.kept is None else len(self.kept)
 
     @property
     def cells_per_case(self) -> int:
@@ -116,13 +119,14 @@ class Grid:
             digest.update(
                 name.encode() + (axis.astype("<f8").tobytes() if isinstance(axis, np.ndarray) else repr(axis).encode())
             )
+        digest.update(b"" if self.kept is None else self.kept.astype("<i4").tobytes())
         return digest.hexdigest()
 
     def columns(self, cells: Array) -> dict[str, Coded]:
         """The inputs of the cells with these numbers."""
         stride = self.cells_per_case
         # The limit on cells keeps their numbers within 32 bits, which divide faster.
-        cells = cells.astype(np.int32)
+        cells = (cells if self.kept is None else self.kept[cells]).astype(np.int32)
         case = cells // stride if self.cases else cells
         columns = {name: column[case] for name, column in self.cases.items()}
         for name, axis in self.axes.items():
@@ -162,7 +166,7 @@ class Grid:
         return name not in ("test", "find") and all(parameter.is_array for parameter in uses if parameter)
 
     def case_of(self, cell: int) -> int | None:
-        return cell // self.cells_per_case if self.cases else None
+        return int(cell if self.kept is None else self.kept[cell]) // self.cells_per_case if self.cases else None
 
     def _question(self, columns: Mapping[str, Coded], first: int, size: int) -> Question:
         design = design_named(columns["test"].at(0) if "test" in columns else self.test)
@@ -178,6 +182,13 @@ class Grid:
     def setups(self) -> int:
         by_case = len(distinct(self._setup_codes(self.cases))[0]) if self.cases else 1
         return by_case * math.prod(len(axis) for name, axis in self.axes.items() if not self._varies_freely(name))
+
+    def only(self, cells: Array, **settings: Any) -> "Grid":
+        """These cells as cases, with these values in place of their own."""
+        cases = {name: column for name, column in self.columns(cells).items() if name not in settings}
+        cases = {name: Coded.of(map(column.at, range(len(cells)))) for name, column in cases.items()}
+        axes = {name: [value] for name, value in settings.items()}
+        return Grid(self.test, len(cells), {name: column for name, column in cases.items() if column.levels}, axes)
 
     def with_axes(self, **axes: Any) -> "Grid":
         return replace(self, axes={**self.axes, **axes})
@@ -228,7 +239,7 @@ def build_grid(
             )
             columns["method"] = Coded.of(row.get("method") or d for row, d in zip(parsed, defaults, strict=True))
     grid = Grid(test, max(len(parsed), 1), columns, {})
-    for name, raw in axes.items():
+    for name, raw in ((name, raw) for name, raw in axes.items() if name != "where"):
         with blamed(str(name)):
             if name == "test":
                 raise InputError("a test is no axis. Give it beside grid, or in each case.")
@@ -241,7 +252,25 @@ def build_grid(
             f"the table has {grid.setups():,} combinations of words, vectors and matrices, and the limit is "
             f"{_limits.DISTINCT_SETUPS:,}. Split it."
         )
-    return grid
+    with blamed("where"):
+        return _filtered(grid, axes["where"]) if "where" in axes else grid
+
+
+def _filtered(grid: Grid, condition: Any) -> Grid:
+    names = [
+        name
+        for name, levels in grid.levels.items()
+        if isinstance(levels, np.ndarray) or set(map(type, levels)) == {float}
+    ]
+    kept = []
+    for first in range(0, grid.size, CELLS_AT_ONCE):
+        columns = grid.columns(cells := np.arange(first, min(first + CELLS_AT_ONCE, grid.size)))
+        kept.append(
+            cells[np.broadcast_to(satisfied(condition, {name: columns[name].numbers() for name in names}), len(cells))]
+        )
+    if not sum(map(len, kept)):
+        raise InputError("no cell satisfies it. Check the direction of the comparison.")
+    return replace(grid, kept=np.concatenate(kept))
 
 
 def _is_path(raw: Any) -> bool:

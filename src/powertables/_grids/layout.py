@@ -119,4 +119,4 @@ def choose_layout(
 def _figures(grid: Grid, survey: Survey, rows: Sequence[str], columns: Sequence[str]) -> float:
     """Rows times columns, which exceeds the cells where cases fill the table sparsely."""
     sparse = _patterns(grid, rows) * _patterns(grid, columns) / grid.case_count
-    return math.ceil(survey.rows * max(sparse, 1))
+    return math.ceil(survey.rows * max(sparse, 1) * grid.case_count * grid.cells_per_case / grid.size)

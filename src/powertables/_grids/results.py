@@ -14,6 +14,7 @@ from powertables._grids.coded import MISSING, Coded
 from powertables._grids.grid import Grid, blamed, check_settings_apply
 from powertables._numerics.arrays import Array, distinct
 from powertables._solver.answer import Answer
+from powertables._solver.model import Report
 from powertables._solver.quantities import LEADING
 from powertables._solver.question import estimated_seconds
 from powertables._solver.solving import solve
@@ -151,7 +152,7 @@ class Survey:
     answers: tuple[str, ...]
 
 
-def survey(grid: Grid) -> Survey:
+def survey(grid: Grid, check_settings: bool = True) -> Survey:
     """Raise any error that the cells hold, and estimate their cost."""
     seconds, finds_n = np.empty(grid.size, dtype=np.float32), np.empty(grid.size, dtype=bool)
     rows, answers, terms = 0, dict[str, None](), set[str | None]()
@@ -162,7 +163,7 @@ def survey(grid: Grid) -> Survey:
         if (rows := rows + len(numbers) * len(question.models)) > _limits.RESULT_ROWS:
             raise InputError(f"the table passes the limit of {_limits.RESULT_ROWS:,} result rows. Split it.")
         terms |= {model.labels.get("term") for model in question.models}
-        is_effect = question.unknown not in ("n", "power", "alpha", question.design.reports)
+        is_effect = question.unknown not in ("n", "power", "alpha") and not isinstance(question.models[0], Report)
         ways = question.models[0].directions(question.cells, question.unknown) if is_effect else ()
         sides = sorted(way.column for way in ways) if len(ways) > 1 else []
         answers |= dict.fromkeys(question.design.shows.get(question.unknown, sides or [question.unknown]))
@@ -171,7 +172,8 @@ def survey(grid: Grid) -> Survey:
             answers |= dict.fromkeys(by_curve[question.models[0].curve] + ("n_enrol",) * ("dropout" in question.cells))
         if question.confirmers:
             answers |= dict.fromkeys([f"true_power_{name.rpartition('_')[2]}" for name in sides] or ["true_power"])
-    check_settings_apply(grid)
+    if check_settings:
+        check_settings_apply(grid)
     return Survey(seconds, finds_n, rows, len(terms - {None}) > 1, tuple(answers))
 
 

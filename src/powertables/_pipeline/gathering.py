@@ -6,11 +6,24 @@ from typing import Any
 
 from powertables._pipeline.rendering import Rendered
 from powertables._render.formats.text_formats import fill, with_fallback
-from powertables._render.verification import Verification
+from powertables._render.verification import Comparison, Verification
 
 
 def verification_of(tables: Sequence[Rendered]) -> Verification:
     return Verification([t.comparison for t in tables if t.comparison], [t.name for t in tables if not t.comparison])
+
+
+def _diagnosis_lines(comparison: Comparison) -> list[str]:
+    found, most = comparison.diagnosis, 10
+    lines = [f"{comparison.table}: {' '.join(found.verdicts)}"] * bool(found.verdicts)
+    lines += [f"  Possible erratum: {suspect}" for suspect in found.suspects[:most]]
+    if found.suspects:
+        lines += ["  If the source is wrong, save these rows and name the file as the table's errata:"]
+    return (
+        lines
+        + [f"    {line}" for line in comparison.errata_lines[: most + 1]]
+        + ["    ..."] * (len(found.suspects) > most)
+    )
 
 
 def summary_of(tables: Sequence[Rendered]) -> dict[str, Any]:
@@ -19,6 +32,7 @@ def summary_of(tables: Sequence[Rendered]) -> dict[str, Any]:
     return {
         "verification": verification.summary,
         "failures": [(c.table, c.file_name, str(found)) for c in verification.comparisons for found in c.failures],
+        "diagnoses": [line for comparison in verification.comparisons for line in _diagnosis_lines(comparison)],
         "messages": [table.message for table in tables if table.message],
     }
 

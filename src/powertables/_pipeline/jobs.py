@@ -34,8 +34,7 @@ _STAGES = ("tables", "pictures", "shared", "outgoing", "specs", "blocks", "cells
 def failure_text(summary: Mapping[str, Any], advice: str = "See verification.md.") -> str:
     failures = [": ".join(failure) for failure in summary["failures"]]
     more = [f"... and {len(failures) - _MOST_FAILURES_SHOWN:,} more."] * (len(failures) > _MOST_FAILURES_SHOWN)
-    advice += " If a printed figure is wrong, put the right one in the reference's column 'corrected'."
-    return "\n".join([*failures[:_MOST_FAILURES_SHOWN], *more, advice])
+    return "\n".join([*failures[:_MOST_FAILURES_SHOWN], *more, *summary["diagnoses"], advice])
 
 
 def compute_block(grid: Grid, start: int, stop: int) -> list[bytes]:

@@ -28,5 +28,5 @@ def check_folder(config: Path, stored: Path, cores: str, figures_only: bool = Fa
         report = compare_folders(folders, figures_only)
     for table, file_name, detail in summary["failures"]:
         report.drifts.append(Drift(table, file_name, "mismatch with the reference", detail))
-    report.remarks += [*plan.project.notices, f"References: {summary['verification']}"]
+    report.remarks += [*plan.project.notices, *summary["diagnoses"], f"References: {summary['verification']}"]
     return report

@@ -9,8 +9,9 @@ import numpy as np
 from pydantic import TypeAdapter
 
 from powertables import _limits
-from powertables._checking.findings import Finding, compare_laid_out, compare_listed, compare_measures, referenced_cells
-from powertables._checking.published import ListedFigure
+from powertables._checking.diagnosis import Diagnosis, diagnose
+from powertables._checking.findings import Finding, compare, compare_measures, referenced_cells
+from powertables._checking.published import Unplaced
 from powertables._config.specs import TEXT_FORMATS, TableSpec
 from powertables._grids.arrangement import arrange
 from powertables._grids.grid import Grid
@@ -75,16 +76,17 @@ def _discrepancy(finding: Finding) -> Discrepancy:
         figure.line,
         finding.where,
         finding.quantity,
-        f"{figure.printed:f}",
+        "" if isinstance(figure, Unplaced) else ("", ">", "<")[getattr(figure, "bound", 0)] + f"{figure.printed:f}",
         corrected,
         computed,
         note,
         finding.fails,
         finding.simulated,
+        finding.count,
     )
 
 
-def _from_grid(spec: TableSpec, grid: Grid, blocks: Sequence[Path]) -> tuple[Document | None, list[Finding]]:
+def _from_grid(spec: TableSpec, grid: Grid, blocks: Sequence[Path]) -> tuple[Document | None, list[Finding], Diagnosis]:
     reference, printable = spec.reference, spec.layout.printable
     candidates = referenced_cells(grid, reference) if reference else []
     wanted = np.array([cell for cells in candidates for cell in cells], dtype=int)
@@ -92,32 +94,32 @@ def _from_grid(spec: TableSpec, grid: Grid, blocks: Sequence[Path]) -> tuple[Doc
     results = tidy(
         grid, Results.joined([block if printable else block[np.isin(block.cell, wanted)] for block in loaded])
     )
-    findings = []
-    if reference and isinstance(reference.figures[0], ListedFigure):
-        findings = compare_listed(reference, candidates, results)
-    if not printable:
-        return None, findings
-    arrangement = arrange(grid, spec.layout, results)
-    if reference and not findings:
-        findings = compare_laid_out(reference, arrangement, spec.style.labels, results)
-    return grid_document(spec, arrangement, results, _disagreements(findings)), findings
+    findings = compare(reference, candidates, results) if reference else []
+    document = (
+        grid_document(spec, arrange(grid, spec.layout, results), results, _disagreements(findings))
+        if printable
+        else None
+    )
+    return document, findings, diagnose(grid, findings, results)
 
 
-def _from_pilot(spec: TableSpec, description: Description) -> tuple[Document, list[Finding]]:
+def _from_pilot(spec: TableSpec, description: Description) -> tuple[Document, list[Finding], Diagnosis]:
     measures = measures_of(description)
     findings = compare_measures(spec.reference, description.pilot.counts, measures) if spec.reference else []
-    return description_document(spec, measures, _disagreements(findings)), findings
+    return description_document(spec, measures, _disagreements(findings)), findings, Diagnosis()
 
 
 def render_table(spec: TableSpec, blocks: Sequence[Path]) -> list[bytes]:
     """The table for later jobs to read, then its text in each format, which is empty if it is not wanted."""
     style, comparison = spec.style, None
-    document, findings = (
+    document, findings, diagnosis = (
         _from_grid(spec, spec.content, blocks) if isinstance(spec.content, Grid) else _from_pilot(spec, spec.content)
     )
     if spec.reference:
         discrepancies = tuple(_discrepancy(finding) for finding in findings if finding.verdict != "agrees")
-        comparison = Comparison(spec.name, spec.reference.file_name, len(findings), discrepancies)
+        comparison = Comparison(
+            spec.name, spec.reference.file_name, sum(found.count for found in findings), discrepancies, diagnosis
+        )
     rendered = Rendered(
         spec.name, spec.title, style.formats, style.text_width, list(style.templates), document, comparison
     )

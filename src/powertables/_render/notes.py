@@ -118,7 +118,9 @@ def general_note(words: Vocabulary, layout: Layout, results: Results) -> str:
     else:
         level = "α = " + listed(words.inputs("alpha", alphas).values(), "or")
     said = [f"{capitalised(tests)}; {level}.", *_entries(words, layout, results)]
-    if len(designs) == 1:
+    if not results.used("n") and "ok" in results.used("status"):
+        pass
+    elif len(designs) == 1:
         said.append(f"{words.result_label('n')} counts {what_n_counts(results.used('n_counts'))}.")
     else:
         kinds = dict.fromkeys(

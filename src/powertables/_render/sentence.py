@@ -83,10 +83,17 @@ def methods_sentence(words: Vocabulary, results: Results, row: int, answers: Seq
     goal = words.inputs("power", [target])[target] if target else ""
     if results.value("status", row) != "ok":
         return f"{opening}, a power of {goal} is unattainable. {results.value('note', row)}"
-    sample, power = _sample(results, row), _figure(words, results, design.reports or "power", row)
+    result = "power" if results.value("power", row) is not None else results.value(SOLVED, row)
+    power = _figure(words, results, result, row)
+    if results.value("n", row) is None:
+        return (
+            f"{opening}, a power of {goal} needs {words.result_label(result)} = {power}. Method: "
+            f"{_method(words, results, row)}."
+        )
+    sample = _sample(results, row)
     solved = dict.fromkeys(re.sub(r"_(lower|upper)$", "", name) for name in answers if not name.startswith("true_"))
     if not target:
-        outcome = f"a sample of {sample} gives a {words.result_label(design.reports or 'power').lower()} of {power}"
+        outcome = f"a sample of {sample} gives a {words.result_label(result).lower()} of {power}"
     elif results.value(SOLVED, row) == "n":
         outcome = f"a power of {goal} requires {sample}; the achieved power is {power}"
     else:

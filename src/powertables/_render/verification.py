@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from powertables._checking.diagnosis import Diagnosis
 from powertables._render.document import Column, Entry, Row, Table
+from powertables._render.formats.escaping import csv_field
 
 
 @dataclass(frozen=True)
@@ -17,8 +19,12 @@ class Discrepancy:
     note: str
     fails: bool
     simulated: bool
+    # How many figures it stands for.
+    count: int = 1
 
     def __str__(self) -> str:
+        if not self.cell and not self.quantity:
+            return f"line {self.line}: {self.note}"
         outcome = (
             f"the reference has {self.corrected or self.printed}, computed {self.computed}"
             if self.computed
@@ -35,6 +41,14 @@ class Comparison:
     file_name: str
     figures: int
     discrepancies: tuple[Discrepancy, ...]
+    diagnosis: Diagnosis = Diagnosis()
+
+    def count(self, failing: bool) -> int:
+        return sum(found.count for found in self.discrepancies if found.fails == failing)
+
+    @property
+    def errata_lines(self) -> list[str]:
+        return [",".join(map(csv_field, row)) for row in self.diagnosis.rows]
 
     @property
     def failures(self) -> list[Discrepancy]:
@@ -52,11 +66,11 @@ class Verification:
 
     @property
     def failures(self) -> int:
-        return sum(len(comparison.failures) for comparison in self.comparisons)
+        return sum(comparison.count(failing=True) for comparison in self.comparisons)
 
     @property
     def errata(self) -> int:
-        return sum(len(comparison.discrepancies) for comparison in self.comparisons) - self.failures
+        return sum(comparison.count(failing=False) for comparison in self.comparisons)
 
     @property
     def summary(self) -> str:
@@ -74,9 +88,9 @@ class Verification:
                 c.table,
                 c.file_name,
                 c.figures,
-                c.figures - len(c.discrepancies),
-                len(c.discrepancies) - len(c.failures),
-                len(c.failures),
+                c.figures - c.count(True) - c.count(False),
+                c.count(failing=False),
+                c.count(failing=True),
             )
             for c in self.comparisons
         ]

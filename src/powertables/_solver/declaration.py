@@ -52,8 +52,8 @@ class Design:
     findable: tuple[str, ...] = ("alpha",)
     # For each unknown, the results that a table shows if it is not told.
     shows: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
-    # A design that only reports names its result here, and has no unknown to solve for.
-    reports: str = ""
+    # For cells that have no unknown to solve for and get a `Report`, the name of its result.
+    reports: Callable[[Cells], str] = lambda cells: ""
     # Defaults that follow from which parameters are given.
     implied: Callable[[Collection[str]], Mapping[str, str]] = lambda given: {}
     # "exact" or "simulated", if `models` knows it only as a way to confirm.
@@ -78,6 +78,7 @@ class Design:
             "Method",
             choices=methods,
             default=methods[0],
+            is_convention=True,
             names_itself=True,
             in_note=False,
         )

@@ -41,6 +41,8 @@ class Parameter:
     names_itself: bool = False
     # False if a sentence of its own gives it, or it does not bear on the figures.
     in_note: bool = True
+    # Books differ in it without saying so, so its other values are tried when a reference disagrees.
+    is_convention: bool = False
 
     @property
     def is_array(self) -> bool:
@@ -88,7 +90,13 @@ COMMON = (
         in_note=False,
     ),
     Parameter(
-        "rounding", "of a formula's n; up unless given", "word", "Rounding", choices=("up", "nearest"), in_note=False
+        "rounding",
+        "of a formula's n; up unless given",
+        "word",
+        "Rounding",
+        choices=("up", "nearest"),
+        is_convention=True,
+        in_note=False,
     ),
     Parameter("confirm", "beside a formula's answer, give the exact (else simulated) power", "flag", in_note=False),
 )

@@ -33,7 +33,7 @@ class Question:
 
 def given_n(model: Model, cells: Cells) -> Array:
     if not model.groups.all_fixed:
-        return np.asarray(cells["n"])
+        return np.asarray(cells.get("n", cells.filled(1.0)))
     return cells.filled(float(sum(model.groups.fixed) if model.n_counts == "everyone" else model.groups.fixed[0]))
 
 
@@ -48,7 +48,7 @@ class TooManyUnknownsError(InputError):
 
 def pose(design: Design, cells: Cells, find: str | None) -> Question:
     """Check the cells against each other and set up their models. This computes no power."""
-    unknown = design.reports or _unknown(design, cells.put(find=find), find)
+    unknown = design.reports(cells.put(find=find)) or _unknown(design, cells.put(find=find), find)
     cells = cells.put(**{name: value for name, value in design.implied(cells.given).items() if name not in cells})
     defaults = {
         name: cells.filled(parameter.default) if parameter.is_array else parameter.default
@@ -104,7 +104,7 @@ def _check_n(model: Model, cells: Cells) -> None:
 
 def _confirmers(design: Design, cells: Cells, unknown: str) -> list[dict[str, Model]]:
     methods = [method for method in ("exact", "simulated") if method in (*design.methods, *design.confirms_by)]
-    if not cells.get("confirm") or cells["method"] in methods or not methods:
+    if not cells.get("confirm") or cells["method"] in methods or not methods or design.reports(cells.put(find=None)):
         return []
     by_method = [design.models(cells.put(method=method, confirming=cells["method"]), unknown) for method in methods]
     return [dict(zip(methods, row, strict=True)) for row in zip(*by_method, strict=True)]

@@ -4,6 +4,8 @@ Power is that of a noncentral chi-square with λ = N e, where e = w² = (min(I, 
 `counts`, e is the pilot table's X² / N. Only `counts` says enough to simulate: whole tables are then drawn from its
 joint proportions, and `size` from the product of its margins.
 
+With neither n nor an effect, the answer is the λ that gives the power.
+
 Source: Kim and Eom. Limits: a large-sample approximation, which an effect size alone gives no means to check.
 """
 
@@ -21,11 +23,12 @@ from powertables._designs.shared_parameters import SIMULATION, proportion
 from powertables._errors import InputError
 from powertables._numerics import rough_power, table_statistics
 from powertables._numerics.arrays import Array, total
+from powertables._numerics.distributions import chi_square_ncp
 from powertables._numerics.sampling import multinomial_tables
 from powertables._solver.cells import Cells, MissingError
 from powertables._solver.declaration import Design
 from powertables._solver.groups import Groups
-from powertables._solver.model import Direction, Model, Remark
+from powertables._solver.model import Direction, Model, Remark, Report
 from powertables._solver.parameters import LARGEST_EFFECT, Parameter
 from powertables._solver.simulation import RejectionCounter
 
@@ -176,6 +179,17 @@ def _pilot_shape(counts: Sequence[Sequence[float]]) -> tuple[int, int]:
     return table.shape[0], table.shape[1]
 
 
+class Noncentrality(Report):
+    def results(self, cells: Cells) -> Mapping[str, Any]:
+        df = EffectSize(shape_of(cells) if "shape" in cells else None).df(cells)
+        return {"df": df, "ncp": chi_square_ncp(df, cells["alpha"], cells["target"])}
+
+
+def _reports(cells: Cells) -> str:
+    is_bare = cells.given & {"power", "beta"} and cells.one_of(*_SIZES) and not cells.given & {"n", *_EFFECTS}
+    return "ncp" if is_bare and cells["find"] in (None, "ncp") and cells.get("method") != "simulated" else ""
+
+
 def _left_out(cells: Cells) -> Sequence[str]:
     if not cells.one_of(*_SIZES):
         raise MissingError("the degrees of freedom are missing. Give df, k, shape or counts.", key="df")
@@ -183,6 +197,8 @@ def _left_out(cells: Cells) -> Sequence[str]:
 
 
 def _models(cells: Cells, unknown: str) -> Sequence[Model]:
+    if unknown == "ncp":
+        return [Noncentrality()]
     if "counts" in cells:
         size = _pilot_shape(cells["counts"])
         return [PilotTable(size) if cells["method"] == "noncentral" else SimulatedPilotTable(size, cells["statistic"])]
@@ -228,6 +244,7 @@ CHI_SQUARE = Design(
     left_out=_left_out,
     models=_models,
     example="w=0.3 df=2 power=0.8",
+    reports=_reports,
     words=STATISTICS,
     pictures=DENSITIES,
     shows={"w": ("w", "e")},

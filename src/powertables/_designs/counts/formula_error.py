@@ -107,7 +107,7 @@ FORMULA_ERROR = Design(
     models=_models,
     example="n=20 p_mean=0.8",
     findable=(),
-    reports="mean_abs_error",
+    reports=lambda cells: "mean_abs_error",
     results={
         "mean_abs_error": Quantity("Mean absolute error", "of a formula's power, over the pairs", 4, bounded=True),
         "max_abs_error": Quantity("Largest error", "likewise, the largest", 4, bounded=True),

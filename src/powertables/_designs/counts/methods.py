@@ -291,6 +291,7 @@ def statistic(*choices: str) -> Parameter:
         label="Statistic",
         choices=("pearson", "likelihood_ratio", *choices),
         default="pearson",
+        is_convention=True,
         methods=("exact", "simulated"),
         in_note=False,
         names_itself=True,

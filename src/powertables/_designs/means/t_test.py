@@ -229,7 +229,14 @@ T_TEST = Design(
     },
     own_parameters=(
         Parameter(
-            "type", "the design", "word", "Design", choices=tuple(_SUBJECTS), default="two_sample", names_itself=True
+            "type",
+            "the design",
+            "word",
+            "Design",
+            choices=tuple(_SUBJECTS),
+            default="two_sample",
+            is_convention=True,
+            names_itself=True,
         ),
         Parameter("d", "Cohen's d: the difference in standard deviations", low=-LARGEST_EFFECT, high=LARGEST_EFFECT),
         Parameter("difference", "group 1 minus group 2, in place of d", label="Difference", low=-1e50, high=1e50),

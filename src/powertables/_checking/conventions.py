@@ -1,0 +1,136 @@
+"""When a reference disagrees, finding which of the test's other conventions it follows.
+
+Each combination is tried on a few figures, and the promising ones on all. The time is bounded by the work's estimated
+cost and not by a clock, so that the report is the same on every machine.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from powertables._checking.findings import Finding, judged_in, rows_of
+from powertables._errors import InputError
+from powertables._grids.grid import Grid
+from powertables._grids.results import Results, compute, survey, tidy
+from powertables._numerics.arrays import Array
+from powertables._solver.answer import SOLVED
+
+_SECONDS = 12.0
+_SECONDS_PER_SETUP = 4e-3
+_TRIED_FIRST, _FAILING_TRIED, _AGREEING_TRIED = 3, 9, 3
+_SAMPLE_SIZES = ("n", "n_total", "n_stable")
+_USUAL = {"rounding": "up", "far_tail": True}
+
+Settings = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Fit:
+    """`settings` may hold "show", for the sample size that the figures are."""
+
+    settings: Settings
+    findings: Sequence[Finding]
+    results: Results
+
+    @property
+    def agreeing(self) -> int:
+        return sum(not found.fails for found in self.findings)
+
+
+def _choices(grid: Grid) -> dict[str, list[Any]]:
+    """Each convention that is the same throughout the table, with its present value first."""
+    choices = {}
+    for name, parameter in grid.parameters.items():
+        given = list(grid.levels.get(name, ()))
+        is_partial = name in grid.cases and (grid.cases[name].codes < 0).any()
+        if parameter.is_convention and len(given) < 2 and not is_partial:
+            implied = grid.designs[0].implied(grid.names).get(name, _USUAL.get(name, parameter.default))
+            others = [value for value in parameter.choices or (True, False) if value != "simulated"]
+            choices[name] = list(dict.fromkeys([given[0] if given else implied or "two-sided", *others]))
+    return choices if len(grid.tests) == 1 else {"rounding": choices.get("rounding", ["up"])}
+
+
+def _combinations(grid: Grid, finds_n: bool) -> list[Settings]:
+    """As changes to the config, the fewest first, without those in which a change could do nothing."""
+    choices, found = _choices(grid), []
+    for values in product(*choices.values()):
+        settings = dict(zip(choices, values, strict=True))
+        changes = {name: value for name, value in settings.items() if value != choices[name][0]}
+        method = settings.get("method")
+        idle = [name for name in changes if method and method not in (grid.parameters[name].methods or (method,))]
+        idle += ["rounding"] * (not finds_n) + ["far_tail"] * (settings.get("alternative", "two-sided") != "two-sided")
+        if not changes.keys() & idle:
+            found.append(changes)
+    return sorted(found, key=lambda changes: (changes.get("method") == "exact", len(changes)))
+
+
+class Search:
+    def __init__(self, grid: Grid, findings: Sequence[Finding], results: Results) -> None:
+        self.grid, self.results, self.seconds = grid, results, 0.0
+        self.present = Fit({}, [found for found in findings if found.row is not None], results)
+        # Whether some combination was passed over for its cost.
+        self.is_cut_short = False
+
+    def _computed(self, settings: Settings, cells: Array, most: float) -> Results | None:
+        part = self.grid.only(cells, **settings)
+        self.seconds += _SECONDS_PER_SETUP * part.setups()
+        try:
+            cost = float(survey(part, check_settings=False).seconds.sum()) if self.seconds < most else math.inf
+        except InputError:
+            return None
+        if self.seconds + cost > most:
+            self.is_cut_short = True
+            return None
+        self.seconds += cost
+        answers = tidy(part, compute(part))
+        return Results(cells[answers.cell], answers.columns)
+
+    def _fits(self, settings: Settings, findings: Sequence[Finding], most: float) -> Iterator[Fit]:
+        cells = np.unique(self.results.cell[[found.row or 0 for found in findings]])
+        if (results := self._computed(settings, cells, most) if settings else self.results) is None:
+            return
+        rows = [
+            rows_of(results, [int(self.results.cell[f.row or 0])], self.results.value("term", f.row or 0))[0]
+            for f in findings
+        ]
+        sizes = {found.quantity for found in findings} & set(_SAMPLE_SIZES)
+        for size in [None, *(name for name in _SAMPLE_SIZES if len(sizes) == 1 and name not in sizes)]:
+            again = [
+                judged_in(
+                    results,
+                    row,
+                    found.figure,
+                    found.where,
+                    size if size and found.quantity in sizes else found.quantity,
+                )
+                for row, found in zip(rows, findings, strict=True)
+            ]
+            yield Fit(settings | ({"show": size} if size else {}), again, results)
+
+    def best(self) -> list[Fit]:
+        """Those that fit best, if that is better than at present; none holds a change that it could do without."""
+        failing, agreeing = ([f for f in self.present.findings if f.fails == fails] for fails in (True, False))
+        sample = [
+            *failing[:: -(-len(failing) // _FAILING_TRIED)],
+            *agreeing[:: -(-len(agreeing) // _AGREEING_TRIED) or 1],
+        ]
+        combinations = _combinations(self.grid, "n" in self.results.used(SOLVED))
+
+        def score(settings: Settings, figures: Sequence[Finding]) -> int:
+            return max((fit.agreeing for fit in self._fits(settings, figures, _SECONDS / 2)), default=0)
+
+        # A convention that mends none of a few failures is not worth the whole sample.
+        few = failing[:: -(-len(failing) // _TRIED_FIRST)]
+        scores = [score(each, few) and score(each, sample) for each in combinations]
+        least = max(
+            max(scores) - 2, sum(not found.fails for found in sample) + (len(sample) == len(self.present.findings)), 1
+        )
+        promising = sorted((i for i, score in enumerate(scores) if score >= least), key=lambda i: -scores[i])
+        fits = [fit for i in promising for fit in self._fits(combinations[i], self.present.findings, _SECONDS)]
+        top = max((fit.agreeing for fit in fits), default=0)
+        fits = [fit for fit in fits if fit.agreeing == top > self.present.agreeing]
+        return [fit for fit in fits if not any(other.settings.items() < fit.settings.items() for other in fits)]

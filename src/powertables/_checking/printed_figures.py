@@ -1,0 +1,60 @@
+"""One figure as a book prints it: with footnote marks, as a bound, or as a percentage."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from decimal import Decimal
+from typing import TypeVar
+
+from powertables._checking.published import ListedFigure, PlacedFigure
+from powertables._designs.registry import quantity_named
+from powertables._errors import shown
+from powertables._files.sheet_numbers import Numbers, readings
+from powertables._files.sheets import Sheet, Stored
+from powertables._grids.cases import ABSENT
+
+_MARKS = re.compile(r"(?:\s*(?:[*†‡§¶˒ᵃ-ᶿʰ-ʸˡ-ˣⁱⁿ¹²³⁰⁴-⁹]|[(\[][a-z0-9][)\]]|\^\w))+$|(?<=[0-9]) ?[a-z]$")
+_BOUND = re.compile(r"([<≤>≥])=?\s*(.*)")
+_NO_FIGURE = re.compile(r"[-–—….·\s]*|unattainable")
+
+
+def is_blank(text: str) -> bool:
+    return text.lower() in ABSENT or bool(_NO_FIGURE.fullmatch(_MARKS.sub("", text[:100]).lower()))
+
+
+def _parts(text: str) -> tuple[str, int]:
+    if isinstance(text, Stored):
+        return Stored(text.shown or text), 0
+    bound = _BOUND.fullmatch(bare := _MARKS.sub("", text[:200]))
+    return (bound[2], 1 if bound[1] in ">≥" else -1) if bound else (bare, 0)
+
+
+def is_figure(text: str) -> bool:
+    return bool(readings(_parts(text)[0]))
+
+
+def read_figure(numbers: Numbers, text: str, row: int, name: str, quantity: str) -> tuple[Decimal, int]:
+    """The figure, and 1 or -1 if it is a lower or an upper bound."""
+    bare, bound = _parts(text)
+    value = numbers.read(bare, row, whole=bool((known := quantity_named(quantity)) and known.digits == 0))
+    if value is None or abs(value) > 1e100:
+        raise numbers.sheet.error(
+            row, f"{name} holds {shown(text)}. Give the figure as a number, or leave the cell empty."
+        )
+    return value, bound
+
+
+Figure = TypeVar("Figure", bound=ListedFigure | PlacedFigure)
+
+
+def as_proportions(figures: Sequence[Figure], percent: bool | None, sheet: Sheet) -> list[Figure]:
+    """Power cannot exceed 1, so if most of its figures do and none is over 100, they are all percentages."""
+    own = [figure.printed for figure in figures if figure.quantity in ("power", "true_power")]
+    if percent is None and (percent := 2 * sum(value > 1 for value in own) > len(own) and max(own) <= 100):
+        sheet.notify("read its powers as percentages, since most are above 1.")
+    return [
+        replace(figure, printed=figure.printed.scaleb(-2), corrected=figure.corrected and figure.corrected.scaleb(-2))
+        if percent and figure.quantity in ("power", "true_power")
+        else figure
+        for figure in figures
+    ]
