@@ -101,3 +101,16 @@ def test_power_curves(test, make):
     grid = "{" + design_named(test).example.replace("=", ": ").replace(" p", ", p").replace(":, ", ": ") + "}"
     out = make(f"tables: {{t: {{test: {test}, grid: {grid}}}}}\nfigures: {{f: {{kind: power_curve, table: t}}}}")
     assert f"n = {pd.read_csv(out / 't.cells.csv').n[0]}" in (out / "f.svg").read_text(encoding="utf-8")
+
+
+def test_the_end_of_a_range_is_no_solution():
+    row = one("two_proportions", p2=0.05, equivalence=[-0.1, 0.1], n=500, power=0.8)
+    assert pd.isna(row.p1_lower) and "stays above the target" in row.note and row.power == pytest.approx(0.8)
+    row = one("two_proportions", p2=0.95, equivalence=[-0.1, 0.1], n=500, power=0.8, find="odds_ratio")
+    assert pd.isna(row.odds_ratio_upper) and row.power == pytest.approx(0.8)
+    row = one("one_proportion", p0=0.95, method="z_unpooled_corrected", n=10, power=0.8)
+    assert pd.isna(row.p_upper) and row.power == pytest.approx(0.8) and "understates" in row.note
+    below, above = solve(
+        "two_proportions", p2=0.05, margin=-0.1, alternative=["less", "greater"], n=500, power=0.8
+    ).note
+    assert "outside the null" in below and "every possible p1" in above

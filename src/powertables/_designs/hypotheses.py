@@ -179,13 +179,16 @@ class Hypothesis:
         difference falls as the parameter rises."""
         found = []
         ends = [np.clip(at_null(null), low, high) for null, _ in self.tests]
-        for origin, (_, side) in zip(ends, self.tests, strict=True):
+        for origin, (null, side) in zip(ends, self.tests, strict=True):
             sign = side * rises
             extent = high - origin if sign > 0 else origin - low
             # For equivalence, power rises inward from each limit, and falls again toward the other.
             extent = np.abs(ends[1] - ends[0]) if self.limits else extent
             column = f"{name}_{'upper' if (sign > 0) != bool(self.limits) else 'lower'}"
-            found.append(Direction(name, extent, origin, sign, column, monotone and not self.limits))
+            from_null = (origin == at_null(null)) & ((low < origin) & (origin < high) | (not self.is_shifted))
+            found.append(
+                Direction(name, extent, origin, sign, column, monotone and not self.limits, from_null=from_null)
+            )
         return sorted(found, key=lambda direction: direction.column, reverse=True)
 
 

@@ -25,6 +25,8 @@ class Direction:
     column: str = ""
     monotone: bool = True
     whole: bool = False
+    # False for a cell whose null value is impossible, so that the search starts at the nearest possible one.
+    from_null: Any = True
 
     @property
     def side(self) -> str:

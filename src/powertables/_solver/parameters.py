@@ -64,7 +64,7 @@ class Parameter:
 
 
 def _bound(value: float) -> str:
-    return f"{value:,.0f}" if 1000 <= abs(value) < 1e10 else f"{value:.10g}"
+    return f"{value:,.0f}" if 1000 <= abs(value) < 1e10 else f"{value:.13g}"
 
 
 SMALLEST_ALPHA = 1e-100

@@ -129,15 +129,25 @@ def _find_effect(model: Model, cells: Cells, answer: Answer, unknown: str) -> Ce
     """Search each direction; the first that has an answer stands under the parameter's name."""
     everyone, chosen = np.arange(cells.size), np.full(cells.size, np.nan)
     directions = model.directions(cells, unknown)
-    values = [_search(model, cells, answer, direction) for direction in directions]
+    values, exceeded = zip(*(_search(model, cells, answer, direction) for direction in directions), strict=True)
     for direction, value in zip(directions, values, strict=True):
         chosen = np.where(np.isnan(chosen), value, chosen)
         if direction.column:
             answer.fill(everyone, {direction.column: value})
-    for direction, value in zip(directions, values, strict=True):
-        side = f"No {direction.parameter} on the {direction.side} side gives this power."
-        answer.note(everyone, [(np.isnan(value) & ~np.isnan(chosen), side)])
     name = directions[0].parameter
+    for direction, value, always in zip(directions, values, exceeded, strict=True):
+        some = np.isnan(value) & ~np.isnan(chosen)
+        answer.note(everyone, [(some & ~always, f"No {name} on the {direction.side} side gives this power.")])
+        answer.note(
+            everyone, [(some & always, f"Power stays above the target to the {direction.side} end of {name}'s range.")]
+        )
+    no_room = np.all([cells.filled(direction.extent) <= 0 for direction in directions], axis=0)
+    answer.give_up(
+        everyone[np.isnan(chosen) & np.any(exceeded, axis=0)], f"Power is above the target at every possible {name}."
+    )
+    answer.give_up(
+        everyone[np.isnan(chosen) & no_room], f"No possible value of {name} lies outside the null hypothesis."
+    )
     answer.give_up(everyone[np.isnan(chosen)], f"No possible value of {name} gives this power with so small a sample.")
     distances = [np.abs(value - direction.origin) for direction, value in zip(directions, values, strict=True)]
     answer.fill(everyone, {name: chosen, PRECISION: np.fmin.reduce(distances)})
@@ -146,7 +156,8 @@ def _find_effect(model: Model, cells: Cells, answer: Answer, unknown: str) -> Ce
     return cells.put(**{name: chosen})
 
 
-def _search(model: Model, cells: Cells, answer: Answer, direction: Direction) -> Array:
+def _search(model: Model, cells: Cells, answer: Answer, direction: Direction) -> tuple[Array, Array]:
+    """The value, or NaN; and where that is because even the most extreme value has more than the power."""
     n, target = answer.columns["n"], cells["target"]
     sizes = model.groups.whole(n)
     origin, extent = cells.filled(direction.origin), cells.filled(direction.extent).astype(float)
@@ -160,7 +171,7 @@ def _search(model: Model, cells: Cells, answer: Answer, direction: Direction) ->
 
     if direction.whole:
         x = first_whole(lambda x, at: power_at(model, placed(x, at), n[at]) >= target[at], np.zeros(len(n)), 0, extent)
-        return np.where(x <= extent, origin + x, np.nan)
+        return np.where(x <= extent, origin + x, np.nan), np.zeros(cells.size, dtype=bool)
     low, high = np.maximum(extent * 1e-25, 1e-300), np.maximum(extent, 1e-300)
     if direction.monotone and model.curve != "noisy":
         x = increasing_root(margin, np.minimum(1 / np.sqrt(n), high / 2), low, high)

@@ -126,6 +126,7 @@ def _check(factorial: Factorial, cells: Cells, unknown: str) -> None:
         raise InputError("scale multiplies the means. Give mu, or leave out the effect to solve for f.", key="find")
     if "contrast" in cells:
         _refuse(cells, ("term", "pairwise", "p_adjust"), "a contrast is the cell's only test.")
+        _refuse(cells, ("epsilon",), "a contrast's power follows from the correlations, which epsilon does not give.")
     else:
         _refuse(cells, ("alternative",), "only a contrast can be one-sided.")
         if not cells.get("far_tail", True):
@@ -144,7 +145,7 @@ def _check(factorial: Factorial, cells: Cells, unknown: str) -> None:
     factorial.check(cells)
 
 
-def _convention(factorial: Factorial, name: str, cells: Cells, unknown: str) -> str:
+def _convention(factorial: Factorial, name: str, cells: Cells, unknown: str, is_corrected: bool) -> str:
     if "partial_eta_squared" in (*cells.given, unknown):
         said = ["partial η² is λ / (λ + df₂), as SPSS reports it, so it includes the correlation"]
     elif "mu" in cells or (len(factorial.factors) == 1 and not factorial.factors[0].within):
@@ -159,7 +160,7 @@ def _convention(factorial: Factorial, name: str, cells: Cells, unknown: str) -> 
             f"f is as in G*Power's default, with λ = f² N m / {'(1 − r)' if within else '(1 + (m − 1) r)'} for "
             "m measures"
         ]
-    return ", and ".join(said + ["ε multiplies λ and both degrees of freedom"] * ("epsilon" in cells))
+    return ", and ".join(said + ["ε multiplies λ and both degrees of freedom"] * is_corrected)
 
 
 def _rows(factorial: Factorial, groups: Groups, chosen: Sequence[str], cells: Cells, unknown: str) -> Sequence[Model]:
@@ -187,7 +188,7 @@ def _rows(factorial: Factorial, groups: Groups, chosen: Sequence[str], cells: Ce
     for name, formula in formulas.items():
         if "epsilon" in cells and formula.q > 1 and (cells["epsilon"] < 1 / formula.q - 5e-3).any():
             raise InputError(f"for the term {name} it cannot be below 1/{formula.q}. Raise it.", key="epsilon")
-        convention = _convention(factorial, name, cells, unknown)
+        convention = _convention(factorial, name, cells, unknown, "epsilon" in cells and formula.q > 1)
         formula.labels = {**formula.labels, **echo, **({"convention": convention} if convention else {})}
     if not simulated:
         return [formulas[name] for name in chosen]

@@ -250,7 +250,7 @@ class Term(AnovaModel):
         return ~self._is_spherical(cells, sizes) | (not self.homogeneous)
 
     def idle_settings(self, cells: Cells) -> Mapping[str, str]:
-        if self.correction == "none" or not self.always_spherical or cells["method"] == "simulated":
+        if cells["correction"] == "none" or not self.always_spherical or cells["method"] == "simulated":
             return super().idle_settings(cells)
         return {"correction": _SPHERICAL, **super().idle_settings(cells)}
 
