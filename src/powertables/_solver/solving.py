@@ -185,8 +185,10 @@ def _search(model: Model, cells: Cells, answer: Answer, direction: Direction) ->
             x[at] = bisect(lambda x, i: margin(x, at[i]) >= 0, below[at], x[at], _NOISY_TOLERANCE)
         else:
             x[at] = increasing_root(lambda x, i: margin(x, at[i]), (below[at] + x[at]) / 2, below[at], x[at])
-    answer.note(
-        np.arange(cells.size),
-        [(x == -np.inf, "The test rejects this often with no effect at all, or the least that is possible.")],
-    )
-    return np.where(x == np.inf, np.nan, origin + direction.sign * np.clip(x, 0, extent))
+    everyone, at_start = np.arange(cells.size), (x == -np.inf) & (extent > 0)
+    answer.note(everyone, [(at_start & direction.from_null, "The test rejects this often with no effect at all.")])
+    is_none = (x == np.inf) | (x == -np.inf) & ~cells.filled(direction.from_null)
+    if model.curve != "noisy" and (ends := np.flatnonzero(np.isfinite(x) & (x > extent * (1 - 1e-9)))).size:
+        # Power can leap at the end of the range, where nothing varies, and that is no solution.
+        is_none[ends] = margin(x[ends], ends) > 1e-3
+    return np.where(is_none, np.nan, origin + direction.sign * np.clip(x, 0, extent)), at_start & is_none
