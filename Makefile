@@ -33,7 +33,7 @@ docs: $(ENVIRONMENT)
 # The oldest NumPy has no wheels past Python 3.12.
 test-oldest:
 	$(PYTHON) -m venv .venv-oldest
-	.venv-oldest/bin/python -m pip install --quiet --disable-pip-version-check -r requirements/oldest.txt -e . pytest pytest-xdist statsmodels
+	.venv-oldest/bin/python -m pip install --quiet --disable-pip-version-check -r requirements/oldest.txt -e . pytest pytest-xdist statsmodels pyreadstat
 	.venv-oldest/bin/python -m powertables check --out outputs
 	.venv-oldest/bin/python -m pytest -q --numprocesses auto $(addprefix tests/,numerics solver designs pilot)
 

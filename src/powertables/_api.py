@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from powertables._errors import InputError
+from powertables._files.opening import read_sheet
 from powertables._files.sheets import Sheet, Stored
 from powertables._grids.coded import Coded
 from powertables._grids.grid import Grid, blamed, build_grid
@@ -17,7 +18,7 @@ from powertables._grids.results import Column, compute_checked, tidy
 from powertables._pilot.data import Description
 from powertables._pilot.measures import flat_description, probability
 from powertables._pilot.options import PilotOptions
-from powertables._pilot.reading import pilot_from_matrix, pilot_from_sheet, read_counts, read_pilot
+from powertables._pilot.reading import pilot_from_matrix, pilot_from_sheet, read_counts
 
 
 def solve(test: str, *, find: str | None = None, **parameters: Any) -> pd.DataFrame:
@@ -35,9 +36,12 @@ def solve(test: str, *, find: str | None = None, **parameters: Any) -> pd.DataFr
     axes = {name: value for name, value in (parameters | {"find": find}).items() if value is not None}
     notices: list[str] = []
     # Joint proportions add up to 1, and a table of counts may have totals to leave out.
-    if isinstance(frame := axes.get("counts"), pd.DataFrame) and frame.select_dtypes("number").sum().sum() > 1.5:
-        axes["counts"] = read_counts(_sheet(frame), notices)
-    grid = build_grid(test, axes, read_counts=lambda path: read_counts(Path(path), notices))
+    if (
+        isinstance(frame := axes.get("counts"), pd.DataFrame)
+        and not 0 < frame.select_dtypes("number").sum().sum() <= 1.5
+    ):
+        axes["counts"] = {"file": frame}
+    grid = build_grid(test, axes, read_counts=lambda typed: read_counts(typed, _opened, notices))
     _warn(notices)
     results = tidy(grid, compute_checked(grid))
     return pd.DataFrame({name: _series(grid, name, column) for name, column in results.public.items()}, copy=False)
@@ -81,6 +85,13 @@ def describe(
     weight: str | None = None,
     family: str | None = None,
     decimal: str | None = None,
+    layout: str | None = None,
+    order: Mapping[str, Sequence[Any]] | str | None = None,
+    success: Any = None,
+    missing: Any = None,
+    header: bool | None = None,
+    label_columns: int | None = None,
+    totals: str | None = None,
     alpha: float = 0.05,
     power: float = 0.8,
 ) -> dict[str, Any]:
@@ -91,25 +102,26 @@ def describe(
 
     In raw data, `rows` and `columns` name two variables to cross; `group` and `outcome` name those of an
     analogous ANOVA. An undefined measure is None, with its reason under its name followed by `_reason`.
+    Data that can be read in several ways are refused, with the options that choose each.
     Anything that was assumed or left out in reading a file is issued as a warning.
 
     Raises ValueError for bad input.
     """
-    options = PilotOptions(rows, columns, group, outcome, size, weight, family, decimal)
-    if isinstance(data, str | os.PathLike):
-        pilot = read_pilot(Path(data), options)
-    elif isinstance(data, pd.DataFrame):
-        pilot = pilot_from_sheet(_sheet(data), options)
-    elif options != PilotOptions():
-        raise InputError(
-            "a matrix has no columns to name. Pass a file or a DataFrame, or drop the options.", key="data"
-        )
+    named = {"rows": rows, "columns": columns, "group": group, "outcome": outcome, "size": size, "weight": weight}
+    how = {"layout": layout, "header": header, "label_columns": label_columns, "totals": totals, "decimal": decimal}
+    options = PilotOptions.of(named | how | {"family": family, "order": order, "success": success, "missing": missing})
+    if isinstance(data, str | os.PathLike | pd.DataFrame):
+        pilot = pilot_from_sheet(_opened(data), options)
     else:
         with blamed("data"):
-            pilot = pilot_from_matrix(data)
+            pilot = pilot_from_matrix(data, options)
     description = Description(pilot, probability(alpha, "alpha"), probability(power, "power"))
     _warn(pilot.notices)
     return flat_description(description)
+
+
+def _opened(data: Any) -> Sheet:
+    return _sheet(data) if isinstance(data, pd.DataFrame) else read_sheet(Path(data))
 
 
 def _sheet(frame: pd.DataFrame) -> Sheet:

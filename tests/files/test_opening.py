@@ -106,7 +106,7 @@ def test_workbooks(tmp_path):
         (CLEAN.replace("2253", "2,253"), "line 3.*longer"),
         (CLEAN.replace("Male", '"Male'), "line 3.*quote"),
         (TOTALS.replace("229", "230"), "line 4: the row 'Total' says 230.*229"),
-        ("dose,0,1\nlow,3,4\nhigh,5,6\n", "line 1.*headings or counts"),
+        ("dose,0,1\nlow,3,4\nhigh,5,6\n", "line 1 could be headings or counts"),
         ("Site,2019,2020\nA,3,4\nB,5,6\n", "line 1.*headings or counts"),
         ("arm,%\nA,3\nB,5\n", "at least two rows and two columns"),
         ("f,yes\nm,no\nf,no\nm,yes\n", "line 1.*looks like data"),

@@ -4,6 +4,8 @@ import json
 import re
 import sys
 from argparse import Namespace
+from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +18,7 @@ from powertables._files.yaml_text import parse_yaml
 from powertables._grids import values
 from powertables._grids.grid import Grid, blamed, build_grid, parameter_named
 from powertables._grids.results import Results, Survey, compute, survey, tidy
+from powertables._pilot.options import OPTION_HELP
 from powertables._render.sentence import answer_lines, methods_sentence
 from powertables._render.wording import Vocabulary
 from powertables._solver.cells import MissingError
@@ -53,11 +56,12 @@ def _assignments(design: Design, words: list[str]) -> dict[str, Any]:
     return given
 
 
-def _read_counts(path: str) -> Any:
+def _read_counts(options: Mapping[str, Any], typed: Any) -> Any:
+    from powertables._files.opening import read_sheet
     from powertables._pilot.reading import read_counts
 
     notices: list[str] = []
-    counts = read_counts(Path(path), notices)
+    counts = read_counts(typed, lambda path: read_sheet(Path(path)), notices, options)
     print(*notices, sep="\n", end="\n" * bool(notices), file=sys.stderr)
     return counts
 
@@ -85,12 +89,12 @@ def _ask_value(design: Design, name: str, optional: bool) -> Any:
             return raw
 
 
-def _completed(test: str, given: dict[str, Any]) -> tuple[Grid, Survey]:
+def _completed(test: str, given: dict[str, Any], options: Mapping[str, Any]) -> tuple[Grid, Survey]:
     """On a terminal, ask for what is missing."""
     design = design_named(test)
     while True:
         try:
-            grid = build_grid(test, given, read_counts=_read_counts)
+            grid = build_grid(test, given, read_counts=partial(_read_counts, options))
             return grid, survey(grid)
         except MissingError as error:
             if not sys.stdin.isatty():
@@ -157,7 +161,11 @@ def solve(arguments: Namespace) -> int:
         if not sys.stdin.isatty():
             raise InputError(f"the test is missing. Choose from: {', '.join(MODULES)}.")
         words.insert(0, _ask(f"test ({', '.join(MODULES)})"))
-    grid, costs = _completed(words[0], _assignments(design_named(words[0]), words[1:]))
+    given = _assignments(design_named(words[0]), words[1:])
+    options = {name: value for name in OPTION_HELP if (value := getattr(arguments, name)) is not None}
+    if options and not isinstance(given.get("counts"), str):
+        raise InputError(f"--{next(iter(options))} says how to read a file. Give counts=FILE, or remove it.")
+    grid, costs = _completed(words[0], given, options)
     if costs.rows * len(costs.answers) > _limits.PRINTED_FIGURES:
         raise InputError(
             f"that is over {_limits.PRINTED_FIGURES:,} figures. Put the grid in a config, or use "

@@ -11,6 +11,7 @@ _USAGE = """usage: powertables solve TEST name=value ... [--json]
 
 Leave out one of n, power and the effect, and it is solved for; find=alpha solves for alpha.
 A list, as in power=[0.8,0.9], makes a grid. --json prints a list with an object for each result.
+With counts=FILE, the options of 'powertables describe' say how to read it.
 'powertables solve TEST --help' describes one test."""
 
 

@@ -8,11 +8,12 @@ import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
+from itertools import product
 from pathlib import Path
 
 from powertables import __version__
 from powertables._errors import InputError
-from powertables._pilot.options import OPTION_HELP
+from powertables._pilot.options import OPTION_HELP, REPEATABLE
 
 BAD_INPUT = 2
 _INTERRUPTED = 130
@@ -69,10 +70,14 @@ def _parser() -> argparse.ArgumentParser:
     solve.add_argument("-h", "--help", action="store_true")
     describe = command("describe", "pilot_data", "give the tests and effect sizes of pilot data")
     describe.add_argument(
-        "file", type=Path, metavar="FILE", help="a contingency table, raw rows or group totals, as CSV, TSV or xlsx"
+        "file",
+        type=Path,
+        metavar="FILE",
+        help="a contingency table, raw rows or group totals, as CSV, TSV, xlsx, sav or dta",
     )
-    for name, help in OPTION_HELP.items():
-        describe.add_argument(f"--{name}", metavar="WORD" if name in ("family", "decimal") else "NAME", help=help)
+    for each, (name, help) in product((describe, solve), OPTION_HELP.items()):
+        action = "append" if name in REPEATABLE else "store"
+        each.add_argument(f"--{name.replace('_', '-')}", action=action, metavar="VALUE", help=help)
     describe.add_argument(
         "--alpha", default="0.05", help="the level for the observed power and the replication (default: 0.05)"
     )
@@ -85,9 +90,13 @@ def _parse(words: list[str]) -> argparse.Namespace:
     passed_on: list[str] = []
     if words[:1] == ["run"] and "--" in words:
         words, passed_on = words[: words.index("--")], words[words.index("--") + 1 :]
-    if words[:1] == ["solve"]:
-        # argparse cannot take options in the middle of a list of words.
-        words = [words[0], *sorted(words[1:], key=lambda word: word.startswith("-"))]
+    # argparse takes a value such as -99 for an option, and cannot take options in the middle of a list of words.
+    options, joined = [f"--{name.replace('_', '-')}" for name in OPTION_HELP], list[str]()
+    for word in words:
+        joined += [f"{joined.pop()}={word}"] if joined and joined[-1] in options else [word]
+    words = (
+        [joined[0], *sorted(joined[1:], key=lambda word: word.startswith("-"))] if joined[:1] == ["solve"] else joined
+    )
     return _parser().parse_args(words, argparse.Namespace(snakemake=passed_on))
 
 

@@ -3,21 +3,18 @@
 import json
 import sys
 from argparse import Namespace
-from dataclasses import fields
 
 from powertables._config.specs import TableSpec
 from powertables._pilot.data import Description
 from powertables._pilot.measures import flat_description, measures_of, probability
-from powertables._pilot.options import PilotOptions
+from powertables._pilot.options import OPTION_HELP, PilotOptions
 from powertables._pilot.reading import read_pilot
 from powertables._render.formats.text_formats import fill
 from powertables._render.pilot_tables import description_document
 
 
 def describe(arguments: Namespace) -> int:
-    pilot = read_pilot(
-        arguments.file, PilotOptions(**{field.name: getattr(arguments, field.name) for field in fields(PilotOptions)})
-    )
+    pilot = read_pilot(arguments.file, PilotOptions.of({name: getattr(arguments, name) for name in OPTION_HELP}))
     description = Description(pilot, probability(arguments.alpha, "alpha"), probability(arguments.power, "power"))
     for notice in pilot.notices:
         print(notice, file=sys.stderr)

@@ -17,6 +17,7 @@ from powertables._config import schema
 from powertables._config.specs import FigureSpec, Style, TableSpec
 from powertables._designs.registry import MODULES, design_named, quantity_named
 from powertables._errors import InputError, shown, suggest
+from powertables._files.opening import read_sheet
 from powertables._files.sheets import Sheet
 from powertables._files.text_files import read_text
 from powertables._files.yaml_text import YamlError, as_yaml, line_of, parse_yaml
@@ -169,7 +170,12 @@ class _Loader:
         for key in beside.keys() & (entry.grid or {}).keys():
             raise InputError("it is given in the grid too. Remove one.", key=key)
         axes = (entry.grid or {}) | beside
-        return build_grid(entry.test, axes, cases, lambda typed: read_counts(self._file(typed), self.notices))
+        return build_grid(
+            entry.test,
+            axes,
+            cases,
+            lambda typed: read_counts(typed, lambda path: read_sheet(self._file(str(path))), self.notices, {}),
+        )
 
     def _style(self, defaults: schema.Format, own: Mapping[str, Any]) -> Style:
         options = defaults.model_dump(exclude_none=True)
@@ -210,12 +216,12 @@ class _Loader:
         )
 
     def _description(self, describe: schema.Describe) -> Description:
-        options = PilotOptions(**describe.model_dump(exclude={"counts", "alpha", "power"}))
+        options = PilotOptions.of(describe.model_dump(exclude={"counts", "alpha", "power"}))
         with blamed("counts"):
             if isinstance(describe.counts, str):
                 pilot = read_pilot(self._file(describe.counts), options)
             else:
-                pilot = pilot_from_matrix(describe.counts)
+                pilot = pilot_from_matrix(describe.counts, options)
         self.notices += pilot.notices
         return Description(replace(pilot, notices=()), describe.alpha, describe.power)
 

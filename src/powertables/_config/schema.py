@@ -83,6 +83,13 @@ class Describe(Strict):
     size: str | None = _pilot_option("size")
     weight: str | None = _pilot_option("weight")
     family: Literal["binary", "count"] | None = _pilot_option("family")
+    layout: Literal["table", "raw", "frequencies", "groups"] | None = _pilot_option("layout")
+    order: dict[str, list[str] | str] | list[str] | str | None = _pilot_option("order")
+    success: str | None = _pilot_option("success")
+    missing: list[str] | str | None = _pilot_option("missing")
+    header: bool | None = _pilot_option("header")
+    label_columns: int | None = _pilot_option("label_columns")
+    totals: Literal["drop", "keep"] | None = _pilot_option("totals")
     decimal: Literal["point", "comma"] | None = _pilot_option("decimal")
     alpha: Probability = Field(
         0.05, description="The level for the observed power and the replication; 0.05 by default."

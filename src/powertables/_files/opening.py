@@ -1,4 +1,4 @@
-"""The one reader for users' tables: CSV, TSV and xlsx files become rows of trimmed text."""
+"""The one reader for users' tables: CSV, TSV, xlsx, SPSS and Stata files become rows of trimmed text."""
 
 import re
 import unicodedata
@@ -9,6 +9,7 @@ from powertables import _limits
 from powertables._errors import InputError
 from powertables._files.delimited import delimited_rows
 from powertables._files.sheets import SAMPLE_ROWS, Row, Sheet, without_trailing_gaps
+from powertables._files.statistical import is_statistical, statistical_sheet
 from powertables._files.text_files import decode, read_bytes
 
 
@@ -49,8 +50,10 @@ def read_sheet(path: Path) -> Sheet:
     if match := re.fullmatch(r"(.*\.xls[xm])#(.+)", str(path), re.IGNORECASE | re.DOTALL):
         path, name = Path(match[1]), match[2]
     content = read_bytes(path, _limits.DATA_FILE_BYTES)
-    if content.startswith((b"\xd0\xcf\x11\xe0", b"$FL2", b"$FL3")):
-        raise InputError(f"{path} is an old Excel, encrypted or SPSS file. Save it as xlsx or CSV.")
+    if is_statistical(content, path):
+        return statistical_sheet(content, path)
+    if content.startswith(b"\xd0\xcf\x11\xe0") or b"opendocument" in content[:100]:
+        raise InputError(f"{path} is an xls, ods or encrypted workbook. Save it as xlsx or CSV, with File > Save As.")
     notices: list[str] = []
     delimiter = ""
     if is_workbook := content.startswith(b"PK\x03\x04"):

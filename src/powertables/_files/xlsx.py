@@ -21,6 +21,9 @@ _LARGEST_UNPACKED = 5 * _limits.DATA_FILE_BYTES
 _MERGED = re.compile(rb'<mergeCell ref="([A-Z]+[0-9]+:[A-Z]+[0-9]+)"')
 # In a number format: quoted text, colours and conditions, and padding, fills and escaped characters.
 _LITERALS = re.compile(r'"[^"]*"|\[[^]]*\]|[_*\\].')
+_HIDDEN = re.compile(rb'<(?:row(?=[^>]* r="(\d+)")|col(?=[^>]* min="(\d+)"))[^>]* hidden="(?:1|true)"')
+# A program that cannot compute formulas stores 0, and asks for the workbook to be computed when it is opened.
+_LEFT_AT_ZERO = re.compile(rb'<c r="(\w+)"[^>]*><f[^>]*>[^<]*</f><v>0</v></c>')
 _UNCOMPUTED = re.compile(rb'<c r="(\w+)"(?![^>]*t="str")[^>]*><f[^>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
 
 
@@ -107,7 +110,11 @@ def workbook_rows(content: bytes, name: str | None, path: Path, notices: list[st
             with zipfile.ZipFile(io.BytesIO(content)) as archive:
                 # In the mode that keeps memory small, openpyxl shows neither merges nor formulas.
                 markup = archive.read(sheet._worksheet_path)
-            if uncomputed := _UNCOMPUTED.search(markup):
+                is_stale = b'fullCalcOnLoad="1"' in archive.read("xl/workbook.xml")
+            if hidden := _HIDDEN.findall(markup):
+                named = ", ".join(f"{'row' if row else 'column'} {int(row or column)}" for row, column in hidden[:5])
+                notices.append(f"{path.name}: read its hidden cells too ({named}). Delete any that should not count.")
+            if uncomputed := _UNCOMPUTED.search(markup) or (is_stale and _LEFT_AT_ZERO.search(markup)):
                 raise InputError(
                     f"cell {uncomputed[1].decode()}: its formula was never computed. Open the file in "
                     "a spreadsheet and save it."

@@ -274,7 +274,7 @@ def _filtered(grid: Grid, condition: Any) -> Grid:
 
 
 def _is_path(raw: Any) -> bool:
-    return isinstance(raw, str) or hasattr(raw, "__fspath__")
+    return isinstance(raw, str | Mapping) or hasattr(raw, "__fspath__")
 
 
 def check_settings_apply(grid: Grid) -> None:

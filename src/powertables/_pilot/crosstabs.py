@@ -2,19 +2,26 @@
 
 import re
 from collections.abc import Sequence
-from itertools import pairwise
+from functools import partial
 
 from powertables import _limits
-from powertables._designs.counts.chi_square import MARGINS, has_margins
 from powertables._errors import shown
 from powertables._files.sheet_numbers import Numbers, readings
-from powertables._files.sheets import Sheet, column_key, is_total
-from powertables._pilot.data import Pilot
-from powertables._pilot.headers import LABEL_HEADING, column_named
+from powertables._files.sheets import Row, Sheet, column_key, is_total
+from powertables._pilot.categories import (
+    are_opposites,
+    check_orders_are_used,
+    is_missing,
+    look_sorted,
+    order_caution,
+    stated_order,
+)
+from powertables._pilot.data import Account, Pilot
+from powertables._pilot.headers import column_named
+from powertables._pilot.options import PilotOptions
+from powertables._pilot.totals import Crossed, UndecidedError, Vector, total_among
 
-# These name a total only if the figures add up.
-_MAYBE_TOTAL = ("all", "overall", "n", "")
-_SIZES = (
+SIZES = (
     "n",
     "size",
     "trials",
@@ -27,178 +34,190 @@ _SIZES = (
     "at_risk",
     "sample_size",
     "group_size",
+    "n_total",
+    "total_n",
+    "denominator",
 )
 # A dose such as 5% is a category.
 _PERCENTAGES = re.compile(r"\D*(%|percent|pct)\D*", re.IGNORECASE)
+_WITH_SHARE = re.compile(r"(\d[\d.,\s]*?)\s*[(\[]\s*[\d.,]+\s*%?\s*[)\]]")
 _SUCCESSES = ("successes", "success", "yes", "responders", "passed", "positive")
 
 
-def _without_totals(
-    sheet: Sheet, names: list[str], vectors: list[list[int]], what: str, lines: Sequence[int]
-) -> tuple[list[str], list[list[int]]]:
-    """Check and drop a total among rows or columns. `lines[i]` is the sheet row to blame."""
-    for index in (len(names) - 1, *range(len(names) - 1)) if names else ():
-        named = is_total(names[index])
-        if not named and index < len(names) - 1:
-            continue
-        others = vectors[:index] + vectors[index + 1 :]
-        sums = [sum(parts) for parts in zip(*others, strict=True)]
-        adds_up = len(others) > 1 and sums == vectors[index]
-        if named and others and sums != vectors[index]:
-            place = next(i for i, (a, b) in enumerate(zip(sums, vectors[index], strict=True)) if a != b)
-            raise sheet.error(
-                lines[index if what == "row" else place],
-                f"the {what} {shown(names[index])} says {vectors[index][place]}, and the counts add "
-                f"up to {sums[place]}. "
-                f"Correct them, or rename the {what} if it is a category.",
-            )
-        if named or (adds_up and names[index].casefold() in _MAYBE_TOTAL and any(names)):
-            sheet.notify(f"left out the {what} {shown(names[index])} (a total, which adds up).")
-            return names[:index] + names[index + 1 :], others
-        if adds_up and any(sums):
-            sheet.notify(f"the last {what} is the sum of the others, and was kept. Label it Total if it is one.")
-    return names, vectors
+def without_share(text: str) -> str:
+    """Papers print a count as 12 (60%)."""
+    return match[1] if text.endswith((")", "]")) and (match := _WITH_SHARE.fullmatch(text)) else text
 
 
-def _layout(sheet: Sheet) -> tuple[bool, int]:
-    """Whether the first row is a header, and how many columns hold labels."""
-    first, body = sheet.rows[0], sheet.rows[1:]
-    labels = next((index for index, cell in enumerate(first) if cell), 0)
-    while labels < len(first) - 1:
-        worded = [not readings(row[labels]) for row in body if len(row) > labels and row[labels]]
-        if not (any(worded) if labels == 0 else worded and all(worded)):
-            break
-        labels += 1
-    if not first[0] or not all(map(readings, first[labels:])) or (labels and re.search(r"[\\/]", first[0])):
-        return True, labels or int(all(map(readings, first[1:])) or _numbers_rows(sheet))
-    steps = {b - a for a, b in pairwise(min(readings(cell).values()) for cell in first[labels:])}
-    # Years and doses rise in equal steps, or stand beside the name of a variable.
-    like_headings = min(steps, default=0) > 0 and (steps == {1} or (len(steps) == 1 and len(first) - labels > 2))
-    if (like_headings or (labels and LABEL_HEADING.fullmatch(first[0]))) and len(body) > 1:
-        mend = "empty its first cell" if labels else "make them words"
-        raise sheet.error(
-            0, f"this row could be column headings or counts. If headings, {mend}; if counts, add a header."
+def row_labels(rows: Sequence[Row], count: int) -> list[tuple[str, ...]]:
+    """An outer label is printed once, and holds for the rows below."""
+    found, above = [], ("",) * count
+    for row in rows:
+        own = (row + ("",) * count)[:count]
+        repeated = next((i for i, cell in enumerate(own) if cell), 0)
+        found.append(above := above[:repeated] + own[repeated:])
+    return found
+
+
+def _drop_subtotals(sheet: Sheet, table: Crossed, labels: list[tuple[str, ...]]) -> None:
+    """With several columns of labels, a total may be of the rows that share its other labels."""
+    totals = [i for i, own in enumerate(labels) if any(map(is_total, own))]
+    for index in reversed(totals):
+        shared = [(level, text) for level, text in enumerate(labels[index]) if text and not is_total(text)]
+        parts = [
+            row
+            for i, row in enumerate(table.counts)
+            if i not in totals and all(labels[i][level] == text for level, text in shared)
+        ]
+        total_among(
+            sheet,
+            [*[" "] * len(parts), "Total"],
+            [*parts, table.counts[index]],
+            "row",
+            None,
+            partial(lambda at, *_: at, table.lines[index]),
         )
-    if labels:
-        sheet.notify(f"read line {sheet.lines[0]} as counts. If it holds headings, empty its first cell.")
-    return False, labels
+    for index in reversed(totals):
+        table.drop_row(index)
+        del labels[index]
 
 
-def _numbers_rows(sheet: Sheet) -> bool:
-    """Under a heading, rising numbers such as 1, 2, 3 or years may label the rows."""
-    column = [row[0] for row in sheet.rows[1:]]
-    if len(sheet.rows[0]) < 3 or not all(cell.isascii() and cell.isdigit() and len(cell) < 16 for cell in column):
-        return False
-    steps = {int(b) - int(a) for a, b in zip(column, column[1:], strict=False)}
-    labelish = LABEL_HEADING.search(sheet.rows[0][0])
-    if labelish or steps == {1}:
-        if not labelish and int(column[0]) > 1:
-            raise sheet.error(
-                0, "the first column could hold labels or counts. Empty its heading, or add a column of labels."
-            )
-        sheet.notify("read the first column as labels.")
-        return True
-    sheet.notify("read the first column as counts. If it holds labels, empty its heading.")
-    return False
+def _drop_missing(sheet: Sheet, table: Crossed, options: PilotOptions) -> None:
+    def is_absent(name: str) -> bool:
+        return name in options.missing or (len(name) > 1 and is_missing(name, options))
+
+    for index in reversed([i for i, name in enumerate(table.rows) if is_absent(name)]):
+        sheet.notify(
+            f"left out the row {shown(table.rows[index])} ({sum(filter(None, table.counts[index])):,} missing)."
+        )
+        table.drop_row(index)
+    for index in reversed([i for i, name in enumerate(table.columns) if is_absent(name)]):
+        sheet.notify(
+            f"left out the column {shown(table.columns[index])} "
+            f"({sum(row[index] or 0 for row in table.counts):,} missing)."
+        )
+        table.drop_column(index)
 
 
-def _report_doubts(sheet: Sheet, row_names: list[str], column_names: list[str], by_column: list[list[int]]) -> None:
-    for name in (*row_names, *column_names):
-        if name.casefold() in ("na", "<na>", "nan"):
-            sheet.notify(f"kept {shown(name)} as a category. Remove it if it stands for missing values.")
-    could_be_sizes = len(by_column) == 2 and all(a <= b for a, b in zip(*by_column, strict=True))
-    if (
-        could_be_sizes
-        and column_names[1]
-        and column_names[1].casefold() not in ("no", "yes", "0", "1", "true", "false")
-    ):
-        sheet.notify(f"read {shown(column_names[1])} as a category. If it is each group's size, name it as size.")
-
-
-def contingency_table(sheet: Sheet, numbers: Numbers) -> Pilot:
-    has_header, labels = _layout(sheet)
+def _counts(numbers: Numbers, has_header: bool, stub: int) -> tuple[Crossed, list[tuple[str, ...]]]:
+    sheet = numbers.sheet
     width, body = len(sheet.rows[0]), range(has_header, len(sheet.rows))
-    if max(width - labels, len(body)) > _limits.CATEGORIES:
+    if max(width - stub, len(body)) > _limits.CATEGORIES:
         raise sheet.error(
             0, f"a table may have {_limits.CATEGORIES:,} rows and columns. For raw data, name the two variables."
         )
-    for index in body:
-        if len(sheet.rows[index]) > width:
-            raise sheet.error(
-                index, "this row is longer than the first. Remove the extra cell, or quote numbers that hold commas."
-            )
+    if long := [index for index in body if len(sheet.rows[index]) > width]:
+        raise sheet.error(
+            long[0], "this row is longer than the first. Remove the extra cell, or quote numbers that hold commas."
+        )
     rows = [sheet.rows[index] + ("",) * width for index in body]
-    columns = [c for c in range(labels, width) if sheet.rows[0][c] or any(row[c] for row in rows)]
+    columns = [c for c in range(stub, width) if sheet.rows[0][c] or any(row[c] for row in rows)]
     for c in [c for c in columns if has_header and _PERCENTAGES.fullmatch(sheet.rows[0][c])]:
-        sheet.notify(f"left out the column {shown(sheet.rows[0][c])} (percentages).")
-        columns.remove(c)
-    column_names = [sheet.rows[0][c] if has_header else "" for c in columns]
-    row_names = [next((cell for cell in reversed(row[:labels]) if cell), "") for row in rows]
-    headings = [f"column {shown(name) if name else c + 1}" for name, c in zip(column_names, columns, strict=True)]
-    counts = [
+        if all(without_share(row[c]) == row[c] for row in rows):
+            sheet.notify(f"left out the column {shown(sheet.rows[0][c])} (percentages).")
+            columns.remove(c)
+    names, labels = [sheet.rows[0][c] if has_header else "" for c in columns], row_labels(rows, stub)
+    counts: list[Vector] = [
         [
             # A total row or column may leave its corner empty.
-            -1 if not row[c] and is_total(name) and is_total(column) else numbers.count(row[c], index, heading)
-            for c, column, heading in zip(columns, column_names, headings, strict=True)
+            None
+            if not row[c] and any(map(is_total, own)) and is_total(name)
+            else numbers.count(without_share(row[c]), index, f"column {shown(name) if name else c + 1}")
+            for c, name in zip(columns, names, strict=True)
         ]
-        for index, row, name in zip(body, rows, row_names, strict=True)
+        for index, row, own in zip(body, rows, labels, strict=True)
     ]
-    if not any((*row_names, *column_names)) and has_margins(counts):
-        raise sheet.error(body[-1], f"{MARGINS} Remove them, or label the rows and columns.")
-    counts = [[sum(row) + 1 if count < 0 else count for count in row] for row in counts]
-    row_names, kept = _without_totals(sheet, row_names, counts, "row", body)
-    column_names, by_column = _without_totals(
-        sheet, column_names, [list(c) for c in zip(*kept, strict=True)], "column", body
-    )
-    if min(len(row_names), len(column_names)) < 2:
+    return Crossed([""] * len(counts), names, counts, list(body)), labels
+
+
+def contingency_table(numbers: Numbers, options: PilotOptions) -> Pilot:
+    sheet, has_header, stub = numbers.sheet, options.header == "yes", int(options.label_columns or 0)
+    table, labels = _counts(numbers, has_header, stub)
+    if stub > 1 and options.totals != "keep":
+        _drop_subtotals(sheet, table, labels)
+    innermost = [next((cell for cell in reversed(own) if cell), "") for own in labels]
+    table.rows = innermost if len(set(innermost)) == len(labels) else [", ".join(filter(None, own)) for own in labels]
+    table.drop_totals(sheet, options.totals)
+    _drop_missing(sheet, table, options)
+    if min(len(table.rows), len(table.columns)) < 2:
         raise sheet.error(
             0, "a table needs at least two rows and two columns of counts. For raw data, name the two variables."
         )
-    _report_doubts(sheet, row_names, column_names, by_column)
-    variable = sheet.rows[0][0] if has_header and labels else ""
-    return Pilot.of_table(list(zip(*by_column, strict=True)), row_names, column_names, variable, sheet.notices)
+    second = table.columns[1]
+    if (
+        len(table.columns) == 2
+        and second
+        and not are_opposites(table.columns)
+        and not readings(second)
+        and all((a or 0) <= (b or 0) for a, b in table.counts)
+    ):
+        sheet.notify(f"read {shown(second)} as a category. If it is each group's size, name it as size.")
+    variable, alphabetical = sheet.rows[0][0] if has_header and stub else "", []
+    for what, names, own in (("rows", ("rows", variable), table.rows), ("columns", ("columns",), table.columns)):
+        if stated := stated_order(sheet, options, names, own):
+            table.reorder(*((list(stated.of), table.columns) if what == "rows" else (table.rows, list(stated.of))))
+        elif look_sorted(own):
+            alphabetical.append(f"the {what}")
+    check_orders_are_used(options, ("rows", "columns", variable))
+    return table.as_pilot(variable, Account("table", order_caution=order_caution(alphabetical)), options)
 
 
-def group_totals(
-    sheet: Sheet, numbers: Numbers, group: str | None, size: str | None, outcome: str | None, family: str | None
-) -> Pilot | None:
-    """One row for each group with its size and its total outcome, if that is what the sheet holds."""
+def size_and_outcome(sheet: Sheet, options: PilotOptions) -> tuple[int, int, int] | None:
+    """The columns of labels, sizes and totals, if the sheet has one row for each group and shows which they are."""
     keys = [column_key(cell) for cell in sheet.rows[0]]
-    sizes = [column_named(sheet, size)] if size else [i for i, key in enumerate(keys) if key in _SIZES]
+    sizes = [column_named(sheet, options.size)] if options.size else [i for i, key in enumerate(keys) if key in SIZES]
     if not sizes and len(keys) == 3 and "total" in keys[1:]:
         sizes = [keys.index("total")]
-    label = column_named(sheet, group) if group else 0
-    rows = [row + ("",) * len(keys) for row in sheet.rows[1 : _limits.CATEGORIES + 2]]
-    others = [column_named(sheet, outcome)] if outcome else [i for i in range(len(keys)) if i not in (label, *sizes)]
-    names = [row[label] for row in rows]
-    if len(sizes) != 1 or sizes[0] == label or len(others) != 1 or len(set(names)) < len(sheet.rows) - 1:
-        if size:
-            raise sheet.error(0, "with size, expected one row for each group. Name the columns group and outcome too.")
-        return None
-    columns = [(c, f"column {shown(sheet.rows[0][c])}") for c in (sizes[0], others[0])]
-    pairs = [[numbers.count(row[c], index, heading) for c, heading in columns] for index, row in enumerate(rows, 1)]
+    label = column_named(sheet, options.group) if options.group else 0
+    others = (
+        [column_named(sheet, options.outcome)]
+        if options.outcome
+        else [i for i in range(len(keys)) if i not in (label, *sizes)]
+    )
+    names = {row[label : label + 1] for row in sheet.rows[1 : _limits.CATEGORIES + 2]}
+    is_clear = len(sizes) == len(others) == 1 and sizes[0] != label and len(names) == len(sheet.rows) - 1
+    return (label, sizes[0], others[0]) if is_clear else None
+
+
+def group_totals(numbers: Numbers, options: PilotOptions) -> Pilot:
+    sheet, family = numbers.sheet, options.family
+    if not (found := size_and_outcome(sheet, options)):
+        raise sheet.error(0, "group totals need one row for each group. Name the columns group, size and outcome.")
+    header, rows = sheet.rows[0], [row + ("",) * len(sheet.rows[0]) for row in sheet.rows[1:]]
+    headings, are_successes = (
+        [f"column {shown(header[c])}" for c in found[1:]],
+        column_key(header[found[2]]) in _SUCCESSES,
+    )
+    pairs = [
+        [numbers.count(without_share(row[c]), index, name) for c, name in zip(found[1:], headings, strict=True)]
+        for index, row in enumerate(rows, 1)
+    ]
     for index, (members, events) in enumerate(pairs, 1):
-        if members == 0 or (
-            events > members and (family == "binary" or (not family and keys[others[0]] in _SUCCESSES))
-        ):
+        if members == 0 or (events > members and (family == "binary" or (not family and are_successes))):
             raise sheet.error(
                 index, f"a group of {members} cannot have {events} successes. Correct the row, or remove it."
             )
-    sheet.notify(f"read {columns[0][1]} as each group's size, and {columns[1][1]} as its total outcome.")
-    names, pairs = _without_totals(sheet, names, pairs, "row", range(1, len(sheet.rows)))
-    if family is None and any(events > members for members, events in pairs):
-        family = "count"
-    if family is None and keys[others[0]] not in _SUCCESSES:
-        raise sheet.error(
-            0, f"{columns[1][1]} could total a yes-or-no outcome or a count. Set family to binary or count."
-        )
-    if len(names) < 2:
-        raise sheet.error(0, "expected at least two groups.")
-    return Pilot.of_groups(
-        names,
-        [pair[0] for pair in pairs],
-        [pair[1] for pair in pairs],
-        family or "binary",
-        sheet.rows[0][label],
-        sheet.notices,
+    sheet.notify(f"read {headings[0]} as each group's size, and {headings[1]} as its total outcome.")
+    table = Crossed(
+        [row[found[0]] for row in rows], headings, [list(pair) for pair in pairs], list(range(1, len(sheet.rows)))
     )
+    if (total := total_among(sheet, table.rows, table.counts, "row", options.totals, lambda i, _: i + 1)) is not None:
+        table.drop_row(total)
+    _drop_missing(sheet, table, options)
+    if stated := stated_order(sheet, options, ("rows", header[found[0]]), table.rows):
+        table.reorder(list(stated.of), table.columns)
+    check_orders_are_used(options, ("rows", header[found[0]]))
+    family = family or (
+        "count" if any(events > members for members, events in pairs) else "binary" if are_successes else None
+    )
+    if family is None:
+        raise UndecidedError(
+            sheet.error(
+                0, f"{headings[1]} could total a yes-or-no outcome or a count. Set family to binary or count."
+            ).message
+        )
+    if len(table.rows) < 2:
+        raise sheet.error(0, "expected at least two groups.")
+    sizes, events_by_group = ([row[i] or 0 for row in table.counts] for i in (0, 1))
+    account = Account("groups", success=header[found[2]] * (family == "binary"))
+    return Pilot.of_groups(table.rows, sizes, events_by_group, family, header[found[0]], account)

@@ -1,7 +1,25 @@
 """Pilot data, once it is read."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+LAYOUTS = {"table": "a table of counts", "raw": "raw rows", "frequencies": "a frequency list", "groups": "group totals"}
+_MOST_NAMED = 12
+
+
+@dataclass(frozen=True)
+class Account:
+    """How pilot data were read."""
+
+    layout: str = "table"
+    left_out: tuple[str, ...] = ()
+    success: str = ""
+    # Why the ordinal measures, and those that depend on which outcome is the success, may mislead.
+    order_caution: str = ""
+    success_caution: str = ""
+
+
+_PLAIN = Account()
 
 
 @dataclass(frozen=True)
@@ -16,6 +34,32 @@ class Pilot:
     sizes: tuple[int, ...] = ()
     events: tuple[int, ...] = ()
     notices: tuple[str, ...] = ()
+    # How it was read is no part of the data, nor of their digest in a manifest.
+    account: Account = field(default=_PLAIN, repr=False)
+
+    @property
+    def n(self) -> int:
+        return sum(self.sizes) or sum(map(sum, self.counts or ()))
+
+    @property
+    def shape(self) -> str:
+        return f"{len(self.row_names)} by {len(self.column_names)}" if self.counts else f"{len(self.row_names)} groups"
+
+    @property
+    def summary(self) -> str:
+        """What was read."""
+
+        def named(names: Sequence[str]) -> str:
+            return ", ".join(names[:_MOST_NAMED]) + f" and {len(names) - _MOST_NAMED} more" * (len(names) > _MOST_NAMED)
+
+        said = [f"Read as {LAYOUTS[self.account.layout]}, with N = {self.n:,}."]
+        said.append(
+            f"Rows: {named(self.row_names)}. Columns: {named(self.column_names)}."
+            if self.counts
+            else f"Groups: {named(self.row_names)}."
+        )
+        said += [f"A success is {self.account.success}."] * bool(self.account.success)
+        return " ".join([*said, *(text[0].upper() + text[1:] for text in self.account.left_out)])
 
     @classmethod
     def of_table(
@@ -24,7 +68,7 @@ class Pilot:
         row_names: Sequence[str] = (),
         column_names: Sequence[str] = (),
         variable: str = "",
-        notices: Sequence[str] = (),
+        account: Account = _PLAIN,
     ) -> "Pilot":
         def named(names: Sequence[str], count: int, what: str) -> tuple[str, ...]:
             return tuple((names[i] if names else "") or f"{what} {i + 1}" for i in range(count))
@@ -32,8 +76,8 @@ class Pilot:
         rows, columns = named(row_names, len(counts), "Row"), named(column_names, len(counts[0]), "Column")
         table, sizes = tuple(map(tuple, counts)), tuple(map(sum, counts))
         if len(columns) > 2 or not all(sizes):
-            return cls(rows, variable, columns, table, notices=tuple(notices))
-        return cls(rows, variable, columns, table, "binary", sizes, tuple(row[0] for row in table), tuple(notices))
+            return cls(rows, variable, columns, table, account=account)
+        return cls(rows, variable, columns, table, "binary", sizes, tuple(row[0] for row in table), account=account)
 
     @classmethod
     def of_groups(
@@ -43,12 +87,12 @@ class Pilot:
         events: Sequence[int],
         family: str,
         variable: str,
-        notices: Sequence[str],
+        account: Account,
     ) -> "Pilot":
         if family == "binary":
             table = [(hits, size - hits) for size, hits in zip(sizes, events, strict=True)]
-            return cls.of_table(table, names, ("Successes", "Failures"), variable, notices)
-        return cls(tuple(names), variable, (), None, family, tuple(sizes), tuple(events), tuple(notices))
+            return cls.of_table(table, names, ("Successes", "Failures"), variable, account)
+        return cls(tuple(names), variable, (), None, family, tuple(sizes), tuple(events), account=account)
 
 
 @dataclass(frozen=True)

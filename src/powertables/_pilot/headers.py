@@ -10,7 +10,12 @@ from powertables._files.sheet_numbers import readings
 from powertables._files.sheets import Row, Sheet, column_key
 
 # A column of numbers under such a heading labels the rows.
-LABEL_HEADING = re.compile(r"dose|group|year|level|grade|arm|age|wave|week|stage|class", re.IGNORECASE)
+LABEL_HEADING = re.compile(
+    r"dose|group|year|level|grade|arm|age|wave|week|stage|class|month|day|score|^m?g$", re.IGNORECASE
+)
+ID_HEADING = re.compile(
+    r"(.*[ _.])?id|(subject|participant|case|respondent|record)([ _.]?(id|no|number))?", re.IGNORECASE
+)
 
 
 def column_named(sheet: Sheet, name: str) -> int:
@@ -58,6 +63,37 @@ def _first_row(sheet: Sheet, width: int) -> int:
                 index, f"this row has {len(sample[index])} cells and the others have {width}. Fill it in."
             )
     return first
+
+
+def restore_corner(sheet: Sheet) -> None:
+    """R's write.table leaves out the heading above the rows' names."""
+    header, *body = sheet.rows[:200]
+    if not (body and sheet.delimiter and header[0] and sheet.lines[0] not in sheet.padded_lines and len(header) > 1):
+        return
+    names = [row[0] for row in body]
+    if all(len(row) == len(header) + 1 for row in body) and len(set(names)) == len(names):
+        are_counts = (
+            all(map(_has_counts, body)) and not any(map(readings, names)) and not all(map(_ends_in_its_sum, body))
+        )
+        if (
+            sheet.delimiter == " "
+            or all(name.isdigit() for name in names[:3])
+            and not _has_counts(body[0])
+            or are_counts
+            and all(map(readings, header))
+        ):
+            sheet.rows[0] = ("", *header)
+
+
+def variable_columns(sheet: Sheet) -> list[int]:
+    """The named columns, without one that only identifies the rows."""
+    named, body = [i for i, heading in enumerate(sheet.rows[0]) if heading], sheet.rows[1:2000]
+    is_unique = len({row[0] for row in body}) == len(body) > 3
+    return (
+        named[1:]
+        if len(named) > 2 and named[0] == 0 and (is_unique or ID_HEADING.fullmatch(sheet.rows[0][0]))
+        else named
+    )
 
 
 def start_at_table(sheet: Sheet) -> None:

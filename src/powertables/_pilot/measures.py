@@ -17,6 +17,7 @@ from powertables._solver.parameters import Parameter
 
 PLANNED_TEST = "chi_square"
 WHOLE_MEASURES = ("n", "k", "df", "df_between", "df_within", "df_total", "replication_n", "replication_pairs")
+_SIGNED = ("phi", "odds_ratio", "log_odds_ratio", "yule_q", "yule_y", "quetelet", "relative_risk", "risk_difference")
 CAUTION = (
     "Observed power only restates the p-value, and says nothing more about the data. A pilot's effect size is "
     "imprecise and tends to be too large, so the replication's N is likely to be too small."
@@ -25,7 +26,7 @@ CAUTION = (
 
 def measures_of(description: Description) -> dict[str, Measure]:
     pilot = description.pilot
-    n = float(sum(pilot.sizes) or sum(map(sum, pilot.counts or ())))
+    n = float(pilot.n)
     anova = _analogous_anova(pilot) if pilot.family else {}
     if pilot.counts:
         found = association.measures(pilot.counts)
@@ -81,6 +82,12 @@ def _pairs(description: Description) -> Measure:
     return compute(build_grid("paired_proportions", asked)).value("n", 0) or Undefined("too many pairs would be needed")
 
 
+def caution_for(pilot: Pilot, measure: str) -> str:
+    if measure.startswith(("gamma", "somers")) or measure in ("tau_b", "tau_c"):
+        return pilot.account.order_caution
+    return pilot.account.success_caution if measure in _SIGNED else ""
+
+
 def probability(raw: Any, key: str) -> float:
     with blamed(key):
         return float(one_value(Parameter(key, "", low=1e-9, high=1 - 1e-9), raw))
@@ -89,7 +96,9 @@ def probability(raw: Any, key: str) -> float:
 def flat_description(description: Description) -> dict[str, Any]:
     """One flat object, in which an undefined measure is None and has its reason beside it."""
     pilot = description.pilot
-    flat: dict[str, Any] = {"row_names": list(pilot.row_names)}
+    account = pilot.account
+    flat: dict[str, Any] = {"read": pilot.summary, "layout": account.layout, "left_out": list(account.left_out)}
+    flat |= {"success": account.success or None, "row_names": list(pilot.row_names)}
     if pilot.counts:
         flat |= {"column_names": list(pilot.column_names), "counts": [list(row) for row in pilot.counts]}
         flat["expected"] = association.expected_counts(pilot.counts).tolist()
@@ -101,6 +110,7 @@ def flat_description(description: Description) -> dict[str, Any]:
             flat |= {name: None, f"{name}_reason": value.reason}
         else:
             flat[name] = int(value) if name in WHOLE_MEASURES else float(value)
+            flat |= {f"{name}_caution": caution} if (caution := caution_for(pilot, name)) else {}
     return flat | {
         "alpha": description.alpha,
         "target_power": description.power,

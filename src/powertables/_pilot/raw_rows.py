@@ -1,84 +1,71 @@
-"""Sheets with one row for each observation."""
+"""Sheets with one row for each observation, or for each combination of values with its frequency."""
 
-import unicodedata
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
-from decimal import Decimal
+from dataclasses import replace
+from functools import cache
 
-from powertables import _limits
 from powertables._errors import shown
 from powertables._files.sheet_numbers import Numbers, readings
 from powertables._files.sheets import Sheet, column_key, is_total
-from powertables._grids.cases import ABSENT
-from powertables._pilot.data import Pilot
-from powertables._pilot.headers import LABEL_HEADING, are_codes, column_named
+from powertables._pilot.categories import (
+    Categories,
+    categories_of,
+    check_orders_are_used,
+    chosen_success,
+    is_missing,
+    order_caution,
+    outlying_code,
+    success_among,
+)
+from powertables._pilot.data import Account, Pilot
+from powertables._pilot.headers import column_named, variable_columns
+from powertables._pilot.options import PilotOptions
+from powertables._pilot.totals import Crossed, UndecidedError
 
-_WEIGHTS = ("count", "counts", "n", "freq", "frequency")
 _MOST_CODES = 10
-_SUCCESS_WORDS = ("yes", "y", "true", "success", "pass", "passed", "positive")
 
 # How many observations have each pair of values, and the first row that has it.
 Tally = dict[tuple[str, str], tuple[int, int]]
 
 
-def _is_frequency(heading: str) -> bool:
-    return column_key(heading) in _WEIGHTS
-
-
-def looks_raw(sheet: Sheet) -> bool:
-    """In a table of counts, each row has a label of its own and ends in a number."""
-    body = [row for row in sheet.rows[1 : _limits.CATEGORIES + 2] if len(row) > 1]
-    if len(sheet.rows) > _limits.CATEGORIES + 1 or sum(not readings(row[-1]) for row in body) * 2 > len(body):
-        return True
-    if all(map(readings, sheet.rows[0][1:])) and len(body) < 10:
-        return False
-    labels = [row[0] for row in body if row[0]]
-    repeats = len(set(labels)) < len(labels)
-    if all(map(readings, labels)) and not _is_frequency(sheet.rows[0][-1]):
-        # Without labels the first column holds counts, of which two may be equal.
-        repeats = len(labels) > 2 * len(set(labels)) or (repeats and bool(LABEL_HEADING.search(sheet.rows[0][0])))
-    if are_codes(tuple(labels)) and len(body) > 3:
-        # Under row numbers, raw rows repeat a few values in every column, or list frequencies.
-        varieties = [len({row[c : c + 1] for row in body}) for c in range(1, len(sheet.rows[0]))]
-        listed = len(varieties) == 3 and _is_frequency(sheet.rows[0][-1]) and varieties[0] * varieties[1] == len(body)
-        repeats = listed or 3 * max(varieties, default=0) <= len(body)
-    identifies = column_key(sheet.rows[0][0]) in ("id", "subject", "participant", "case", "respondent")
-    worded = sum(not readings(row[1]) for row in body) * 2 > len(body) and len(labels) == len(body)
-    return repeats or identifies or worded
-
-
-def _variables(sheet: Sheet, names: Sequence[str | None], weight: str | None, keys: str) -> tuple[int, int, int | None]:
-    header = sheet.rows[0]
+def _variables(
+    sheet: Sheet, names: Sequence[str | None], options: PilotOptions, keys: str
+) -> tuple[int, int, int | None]:
     chosen = [column_named(sheet, name) if name else None for name in names]
-    by = column_named(sheet, weight) if weight else None
-    named = [i for i, heading in enumerate(header) if heading]
-    frequency = next((i for i in named if _is_frequency(header[i]) and i not in chosen), None)
-    if by is None and frequency is not None:
-        others = [
-            tuple(row[i : i + 1] for i in named if i != frequency) for row in sheet.rows[: 10 * _limits.CATEGORIES]
-        ]
-        if len(named) == 3 and frequency == named[-1] and len(set(others)) == len(others):
-            by = frequency
-            sheet.notify(f"each row counts as often as its column {shown(header[by])} says.")
-        else:
-            sheet.notify(f"each row counts once. If {shown(header[frequency])} holds frequencies, name it as weight.")
-    spare = [i for i in named if i != by and i not in chosen]
+    by = column_named(sheet, options.weight) if options.weight else None
+    spare = [i for i in variable_columns(sheet) if i != by and i not in chosen]
     if None in chosen and len(spare) != chosen.count(None):
-        raise sheet.error(
-            0, f"these are raw rows with the columns {', '.join(header[:20])}. Name the two to use, as {keys}."
+        message = (
+            f"these are raw rows with the columns {', '.join(filter(None, sheet.rows[0][:20]))}. Name the two "
+            f"to use, as {keys}."
         )
+        raise UndecidedError(sheet.error(0, message).message)
     first, second = (spare.pop(0) if index is None else index for index in chosen)
     if first == second:
         raise sheet.error(0, "the same column is named twice. Name two different ones.")
     return first, second, by
 
 
-def _tally(sheet: Sheet, numbers: Numbers, first: int, second: int, by: int | None) -> Tally:
+def _tally(numbers: Numbers, first: int, second: int, by: int | None, options: PilotOptions) -> Tally:
+    sheet = numbers.sheet
     header, width = sheet.rows[0], len(sheet.rows[0])
-    if len(sheet.rows) > 2 and is_total(sheet.rows[-1][0]):
+    if (
+        len(sheet.rows) > 2
+        and is_total(sheet.rows[-1][0])
+        and (by is None or sheet.rows[-1][second : second + 1] in ((), ("",)))
+    ):
         _leave_out_total(sheet, numbers, by)
     tally: Tally = {}
     incomplete, repeated_headers = [], []
+
+    @cache
+    def is_absent(text: str, column: int) -> bool:
+        # Beside a plus sign, a minus sign is an outcome.
+        return is_missing(text, options) and not (
+            text == "-" and any(row[column : column + 1] == ("+",) for row in sheet.rows)
+        )
+
     for index, row in enumerate(sheet.rows):
         if len(row) != width:
             if len(row) > width:
@@ -90,7 +77,7 @@ def _tally(sheet: Sheet, numbers: Numbers, first: int, second: int, by: int | No
         if pair not in tally:
             if not index:
                 continue
-            if pair[0].lower() in ABSENT or pair[1].lower() in ABSENT:
+            if is_absent(pair[0], first) or is_absent(pair[1], second):
                 incomplete.append(index)
                 continue
             if pair == (header[first], header[second]):
@@ -101,8 +88,15 @@ def _tally(sheet: Sheet, numbers: Numbers, first: int, second: int, by: int | No
     if not tally:
         raise sheet.error(0, "no row under this header has both values. Check the columns.")
     _check_header(sheet, tally, first, second)
-    for rows, why in ((incomplete, "a value is missing"), (repeated_headers, "the header again")):
-        sheet.report_left_out(rows, why)
+    sheet.report_left_out(repeated_headers, "the header again")
+    sheet.report_left_out(incomplete, "a value is missing")
+    if incomplete:
+        weights = (
+            (numbers.read("".join(sheet.rows[i][by : by + 1]), i, whole=True) or 0 for i in incomplete)
+            if by is not None
+            else ()
+        )
+        sheet.notify(f"left out {sum(weights) or len(incomplete):,} in all for a missing value.")
     return tally
 
 
@@ -139,84 +133,131 @@ def _check_header(sheet: Sheet, tally: Tally, first: int, second: int) -> None:
         )
 
 
-def _categories(sheet: Sheet, numbers: Numbers, tally: Tally, side: int, column: int) -> dict[str, str]:
-    """Each spelling's category, in the categories' order: by value for numbers, else alphabetical."""
-    rows: dict[str, int] = {}
+def _categories(numbers: Numbers, tally: Tally, side: int, column: int, options: PilotOptions) -> Categories:
+    first_rows: dict[str, int] = {}
+    partners: dict[str, set[str]] = defaultdict(set)
     for pair, (_, row) in tally.items():
-        rows.setdefault(pair[side], row)
-    if len(rows) > _limits.CATEGORIES:
-        raise sheet.error(
-            0, f"a variable has over {_limits.CATEGORIES:,} different values. Name columns that hold categories."
-        )
-    if declared := sheet.orders.get(sheet.rows[0][column]):
-        return {text: text for text in declared if text in rows}
-    if all(map(readings, rows)):
-        value = {text: numbers.read(text, row) or Decimal(0) for text, row in rows.items()}
-        return {text: f"{value[text].normalize():f}" for text in sorted(rows, key=value.__getitem__)}
-    spelled: dict[str, str] = {}
-    folded = {text: " ".join(unicodedata.normalize("NFKC", text).casefold().rstrip(".").split()) for text in rows}
-    for text in rows:
-        if spelled.setdefault(folded[text], text) != text:
-            sheet.notify(f"counted {shown(text)} as {shown(spelled[folded[text]])}.")
-    return {text: spelled[folded[text]] for text in sorted(rows, key=folded.__getitem__)}
+        first_rows.setdefault(pair[side], row)
+        partners[pair[side]].add(pair[1 - side])
 
+    def apart(a: str, b: str) -> bool:
+        """A frequency list gives each combination once."""
+        return bool(options.weight and partners[a] & partners[b])
 
-def cross_classified(
-    sheet: Sheet, numbers: Numbers, rows: str | None, columns: str | None, weight: str | None
-) -> Pilot:
-    first, second, by = _variables(sheet, (rows, columns), weight, "rows and columns (or group and outcome)")
-    tally = _tally(sheet, numbers, first, second, by)
-    down, across = (_categories(sheet, numbers, tally, side, column) for side, column in enumerate((first, second)))
-    table = {row: dict.fromkeys(across.values(), 0) for row in down.values()}
-    for (a, b), (count, _) in tally.items():
-        table[down[a]][across[b]] += count
-    names = list(dict.fromkeys(across.values()))
-    if min(len(table), len(names)) < 2:
-        raise sheet.error(0, "each of the two variables needs at least two different values.")
-    if columns is None and len(names) > 2 and all(map(readings, names)):
-        heading = shown(sheet.rows[0][second])
-        if len(names) > _MOST_CODES:
-            raise sheet.error(
-                0,
-                f"{heading} could hold categories or counts. Name the variables as rows and columns, "
-                "or as group and outcome.",
-            )
-        sheet.notify(f"read {heading} as categories. If it holds counts, name it as the outcome.")
-    return Pilot.of_table(
-        [list(row.values()) for row in table.values()], list(table), names, sheet.rows[0][first], sheet.notices
+    names = numbers.sheet.rows[0][column], ("rows", "columns")[side]
+    return categories_of(
+        numbers,
+        {text: row for text, row in first_rows.items() if not (options.weight and is_total(text))},
+        names,
+        options,
+        apart,
     )
 
 
-def by_group(
-    sheet: Sheet, numbers: Numbers, group: str | None, outcome: str | None, weight: str | None, family: str | None
-) -> Pilot:
-    first, second, by = _variables(sheet, (group, outcome), weight, "group and outcome")
-    tally = _tally(sheet, numbers, first, second, by)
-    groups, heading = _categories(sheet, numbers, tally, 0, first), f"column {shown(sheet.rows[0][second])}"
-    if any(readings(text) for _, text in tally) or family == "count":
-        value = {text: numbers.count(text, row, heading) for (_, text), (_, row) in tally.items()}
-    else:
-        words = _categories(sheet, numbers, tally, 1, second)
-        if len(set(words.values())) > 2:
-            raise sheet.error(0, f"{heading} has over two categories. For a contingency table, name rows and columns.")
-        success = max(words.values(), key=lambda word: (word.casefold() in _SUCCESS_WORDS, word.casefold()))
-        sheet.notify(f"counted {shown(success)} as a success.")
-        value = {text: int(word == success) for text, word in words.items()}
-    if family is None and set(value.values()) == {1, 2}:
-        raise sheet.error(
-            0, f"{heading} holds 1 and 2, which could be codes or counts. Recode it as 0 and 1, or set family to count."
-        )
-    sizes, events = dict.fromkeys(groups.values(), 0), dict.fromkeys(groups.values(), 0)
-    for (name, text), (count, row) in tally.items():
-        if family == "binary" and value[text] > 1:
-            raise sheet.error(
-                row, f"{heading} holds {shown(text)}. A binary outcome is 0 or 1; recode it, or set family to count."
+def _crossed(
+    numbers: Numbers, tally: Tally, columns: tuple[int, int], options: PilotOptions
+) -> tuple[Crossed, list[Categories]]:
+    sheet = numbers.sheet
+    check_orders_are_used(options, ("rows", "columns", *(sheet.rows[0][column] for column in columns)))
+    down, across = found = [_categories(numbers, tally, side, column, options) for side, column in enumerate(columns)]
+    named = {(down.of.get(a, a), across.of.get(b, b)) for a, b in tally}
+    rows, names = (
+        list(dict.fromkeys([*own.names, *sorted(pair[side] for pair in named)])) for side, own in enumerate(found)
+    )
+    # A total that the list leaves out is absent, and any other count is 0.
+    table = Crossed(
+        rows, names, [[None if is_total(a) or is_total(b) else 0 for b in names] for a in rows], [0] * len(rows)
+    )
+    places = [{name: i for i, name in enumerate(own)} for own in (rows, names)]
+    for (a, b), (count, line) in tally.items():
+        i, j = places[0][down.of.get(a, a)], places[1][across.of.get(b, b)]
+        table.counts[i][j], table.lines[i] = (table.counts[i][j] or 0) + count, line
+    if options.weight:
+        table.drop_totals(sheet, options.totals)
+    return table, found
+
+
+def _layout(options: PilotOptions) -> str:
+    return "frequencies" if options.weight else "raw"
+
+
+def cross_classified(numbers: Numbers, options: PilotOptions) -> Pilot:
+    sheet = numbers.sheet
+    first, second, by = _variables(
+        sheet, (options.rows, options.columns), options, "rows and columns (or group and outcome)"
+    )
+    table, found = _crossed(numbers, _tally(numbers, first, second, by, options), (first, second), options)
+    if min(len(table.rows), len(table.columns)) < 2:
+        raise sheet.error(0, "each of the two variables needs at least two different values.")
+    headings = [shown(sheet.rows[0][column]) for column in (first, second)]
+    if options.columns is None and len(table.columns) > 2 and all(map(readings, table.columns)):
+        if len(table.columns) > _MOST_CODES:
+            message = (
+                f"{headings[1]} could hold categories or counts. Name the variables as rows and columns, or as "
+                "group and outcome."
             )
-        sizes[groups[name]] += count
-        events[groups[name]] += count * value[text]
-    if len(sizes) < 2 or not all(sizes.values()):
+            raise UndecidedError(sheet.error(0, message).message)
+        sheet.notify(f"read {headings[1]} as categories. If it holds counts, name it as the outcome.")
+    unordered = [heading for heading, own in zip(headings, found, strict=True) if not own.is_ordered]
+    is_stated = any(column_key(name) in ("columns", column_key(sheet.rows[0][second])) for name in options.order)
+    caution = "" if is_stated or success_among(table.columns) == table.columns[0] else _first_only(table.columns[0])
+    account = Account(_layout(options), order_caution=order_caution(unordered), success_caution=caution)
+    return table.as_pilot(sheet.rows[0][first], account, options)
+
+
+def _first_only(name: str, place: str = "first") -> str:
+    return (
+        f"{shown(name)} counts as the success only because it sorts {place}, numerically or alphabetically; "
+        "name the success."
+    )
+
+
+def _outcome_values(numbers: Numbers, table: Crossed, heading: str, options: PilotOptions) -> tuple[list[int], Account]:
+    """What each of the outcome's categories counts as."""
+    sheet, names, account = numbers.sheet, table.columns, Account(_layout(options))
+    if success := chosen_success(options, names):
+        return [int(name == success) for name in names], replace(account, success=success)
+    if not any(map(readings, names)) and options.family != "count":
+        if len(names) > 2:
+            raise sheet.error(0, f"{heading} has over two categories. For a contingency table, name rows and columns.")
+        success = success_among(names) or names[-1]
+        caution = "" if success_among(names) else _first_only(success, "last")
+        sheet.notify(f"counted {shown(success)} as a success.")
+        return [int(name == success) for name in names], replace(account, success=success, success_caution=caution)
+    if options.family is None and (code := outlying_code(names)) and set(names) - {code} <= {"0", "1"}:
+        raise sheet.error(
+            0,
+            f"{heading} holds 0 and 1, and {code}. If that means missing, pass --missing {code}; else set "
+            "family to count.",
+        )
+    values = [numbers.count(name, table.lines[0], heading) for name in names]
+    if options.family is None and set(values) == {1, 2}:
+        raise sheet.error(
+            0, f"{heading} holds 1 and 2, which could be codes or counts. Name the success, or set family to count."
+        )
+    if options.family == "binary" and max(values) > 1:
+        raise sheet.error(
+            0, f"{heading} holds {max(values)}. A binary outcome is 0 or 1; name the success, or set family to count."
+        )
+    return values, replace(account, success="1" * (max(values) <= 1 and options.family != "count"))
+
+
+def by_group(numbers: Numbers, options: PilotOptions) -> Pilot:
+    sheet = numbers.sheet
+    first, second, by = _variables(sheet, (options.group, options.outcome), options, "group and outcome")
+    table, found = _crossed(numbers, _tally(numbers, first, second, by, options), (first, second), options)
+    values, account = _outcome_values(numbers, table, f"column {shown(sheet.rows[0][second])}", options)
+    sizes = [sum(filter(None, row)) for row in table.counts]
+    events = [sum((count or 0) * value for count, value in zip(row, values, strict=True)) for row in table.counts]
+    if len(sizes) < 2 or not all(sizes):
         raise sheet.error(0, "expected at least two groups, each with members.")
-    family = family or ("binary" if max(value.values()) <= 1 else "count")
+    family = options.family or ("binary" if max(values) <= 1 else "count")
+    unordered = [shown(sheet.rows[0][first])] * (not found[0].is_ordered and family == "binary")
     return Pilot.of_groups(
-        list(sizes), list(sizes.values()), list(events.values()), family, sheet.rows[0][first], sheet.notices
+        table.rows,
+        sizes,
+        events,
+        family,
+        sheet.rows[0][first],
+        replace(account, order_caution=order_caution(unordered)),
     )

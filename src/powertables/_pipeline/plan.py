@@ -10,6 +10,7 @@ from powertables._config.specs import TEXT_FORMATS, FigureSpec, TableSpec
 from powertables._designs.registry import MODULES
 from powertables._errors import InputError, shown, suggest
 from powertables._grids.grid import Grid
+from powertables._pilot.data import Description
 from powertables._pipeline.blocks import Block, cut
 from powertables._pipeline.digests import code_digest, digest
 from powertables._pipeline.freshness import Job
@@ -107,7 +108,8 @@ class Plan:
             "templates": digest(table.style.templates) if table.style.templates else None,
         }
         printed = [f"{folder}/rendered.json", *(f"{folder}/{name}.{kind}" for kind in TEXT_FORMATS)]
-        key = digest(key, sources, _code("_pipeline.rendering", grid, (*_NUMERICS, "jinja2"), "*.j2"))
+        account = table.content.pilot.account if isinstance(table.content, Description) else None
+        key = digest(key, sources, account, _code("_pipeline.rendering", grid, (*_NUMERICS, "jinja2"), "*.j2"))
         self.renders[name] = Job(printed, key, f"{folder}/layout.recipe")
         return sources | {"seeds": _seeds(grid) if grid else []}
 

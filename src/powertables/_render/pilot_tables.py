@@ -1,11 +1,12 @@
 """From a description of pilot data to the tables as printed."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from powertables._config.specs import Style, TableSpec
 from powertables._pilot.association import Measure, Undefined, expected_counts
 from powertables._pilot.data import Description, Pilot
-from powertables._pilot.measures import CAUTION, WHOLE_MEASURES
+from powertables._pilot.measures import CAUTION, WHOLE_MEASURES, caution_for
 from powertables._render.document import NO_ANSWER, Column, Document, Entry, Note, Row, Table
 from powertables._render.grid_tables import Disagreements, Marks
 from powertables._render.notes import Footnotes
@@ -116,7 +117,10 @@ def _groups(pilot: Pilot, style: Style) -> Table:
 
 
 class _Measures:
-    def __init__(self, measures: Mapping[str, Measure], style: Style, disagreements: Disagreements) -> None:
+    def __init__(
+        self, pilot: Pilot, measures: Mapping[str, Measure], style: Style, disagreements: Disagreements
+    ) -> None:
+        self.pilot = pilot
         self.measures, self.style, self.footnotes, self.marks = measures, style, Footnotes(), Marks(disagreements)
 
     def entry(self, name: str) -> Entry:
@@ -127,6 +131,8 @@ class _Measures:
         entry = _number(value, places, self.style, name not in _UNBOUNDED and not name.startswith("ss_"))
         if name.endswith("p_value") and value < 0.5 * 10.0**-places:
             entry = Entry("<" + _number(10.0**-places, places, self.style, True).text, is_number=True)
+        if caution := caution_for(self.pilot, name):
+            entry = replace(entry, marks=(self.footnotes.mark(caution),))
         return self.marks.applied(entry, None, name)
 
     def analogous_anova(self) -> Table:
@@ -155,7 +161,7 @@ class _Measures:
 def description_document(spec: TableSpec, measures: Mapping[str, Measure], disagreements: Disagreements) -> Document:
     assert isinstance(spec.content, Description)
     pilot, style = spec.content.pilot, spec.style
-    printer = _Measures(measures, style, disagreements)
+    printer = _Measures(pilot, measures, style, disagreements)
     tables = [_cross_classification(pilot, pilot.counts, style) if pilot.counts else _groups(pilot, style)]
     tables += [printer.analogous_anova()] if pilot.family else []
     tables.append(printer.table())
@@ -175,4 +181,11 @@ def description_document(spec: TableSpec, measures: Mapping[str, Measure], disag
         said.append("Variation is minus twice the Poisson log-likelihood without its constant, so it can be negative.")
     notes = [Note("", text) for text in (" ".join(said), CAUTION, *spec.notes)]
     marked = (*printer.footnotes.notes(), *printer.marks.notes())
-    return Document(spec.name, spec.title, spec.caption, tuple(tables), (*notes, *marked), style.decimal_comma)
+    return Document(
+        spec.name,
+        spec.title,
+        f"{spec.caption} {pilot.summary}".strip(),
+        tuple(tables),
+        (*notes, *marked),
+        style.decimal_comma,
+    )

@@ -1,0 +1,107 @@
+"""Finding the totals among a table's rows or columns, by their arithmetic and by their names."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+from powertables._errors import InputError, shown
+from powertables._files.sheets import Sheet, is_total
+from powertables._pilot.categories import chosen_success
+from powertables._pilot.data import Account, Pilot
+from powertables._pilot.options import PilotOptions
+
+# These name a total only if the figures add up.
+_MAYBE_TOTAL = re.compile(r"all( \w+)?|overall|n|both|combined|insgesamt|\(all\)|")
+
+# None where a total leaves a cell out.
+Vector = list[int | None]
+
+
+class UndecidedError(InputError):
+    """A reading is possible, and needs an option to go on."""
+
+
+class UnnamedTotalError(UndecidedError):
+    """The arithmetic says that it is a total, and its name does not."""
+
+
+def _sums(vectors: Sequence[Vector], without: int) -> list[int]:
+    return [sum(count or 0 for count in parts) - (parts[without] or 0) for parts in zip(*vectors, strict=True)]
+
+
+def total_among(
+    sheet: Sheet,
+    names: Sequence[str],
+    vectors: Sequence[Vector],
+    what: str,
+    choice: str | None,
+    blame: Callable[[int, int], int],
+) -> int | None:
+    """Its position. `blame` gives the sheet's row for a vector and a place in it."""
+    everything = [sum(count or 0 for count in parts) for parts in zip(*vectors, strict=True)]
+    for index in sorted(range(len(names)), key=lambda i: not is_total(names[i])) if choice != "keep" else ():
+        name, vector = names[index], vectors[index]
+        wrong = [place for place, count in enumerate(vector) if count is not None and 2 * count != everything[place]]
+        if is_total(name) and wrong and len(names) > 1:
+            raise sheet.error(
+                blame(index, wrong[0]),
+                f"the {what} {shown(name)} says {vector[wrong[0]]}, and the counts add up to "
+                f"{_sums(vectors, index)[wrong[0]]}. "
+                f"Correct them, or rename the {what} if it is a category.",
+            )
+        if not is_total(name) and (wrong or len(names) < 3 or None in vector or not any(vector)):
+            continue
+        if not (is_total(name) or choice or (any(names) and _MAYBE_TOTAL.fullmatch(name.casefold()))):
+            raise UnnamedTotalError(f"the {what} {shown(name) if name else index + 1} is the sum of the others")
+        sheet.notify(f"left out the {what} {shown(name) if name else index + 1} (a total, which adds up).")
+        return index
+    return None
+
+
+@dataclass
+class Crossed:
+    """Counts on their way to a table. `lines[i]` is the sheet's row to blame for row i."""
+
+    rows: list[str]
+    columns: list[str]
+    counts: list[Vector]
+    lines: list[int]
+
+    def drop_row(self, index: int) -> None:
+        del self.rows[index], self.counts[index], self.lines[index]
+
+    def drop_column(self, index: int) -> None:
+        del self.columns[index]
+        self.counts = [row[:index] + row[index + 1 :] for row in self.counts]
+
+    def drop_totals(self, sheet: Sheet, choice: str | None) -> None:
+        if (row := total_among(sheet, self.rows, self.counts, "row", choice, lambda i, _: self.lines[i])) is not None:
+            self.drop_row(row)
+        by_column = [list(column) for column in zip(*self.counts, strict=True)]
+        if (
+            column := total_among(sheet, self.columns, by_column, "column", choice, lambda _, i: self.lines[i])
+        ) is not None:
+            self.drop_column(column)
+
+    def reorder(self, rows: Sequence[str], columns: Sequence[str]) -> None:
+        down, across = (
+            [names.index(name) for name in order if name in names]
+            for names, order in ((self.rows, rows), (self.columns, columns))
+        )
+        self.counts = [[self.counts[i][j] for j in across] for i in down]
+        self.rows, self.columns, self.lines = (
+            [self.rows[i] for i in down],
+            [self.columns[j] for j in across],
+            [self.lines[i] for i in down],
+        )
+
+    def as_pilot(self, variable: str, account: Account, options: PilotOptions) -> Pilot:
+        """Risks are of the first column, so a success that is named goes there."""
+        if (success := chosen_success(options, self.columns)) and success != self.columns[0]:
+            self.columns, self.counts = self.columns[::-1], [row[::-1] for row in self.counts]
+        first = self.columns[0] if len(self.columns) == 2 else ""
+        caution = "" if success or not first else account.success_caution
+        counts = [[count or 0 for count in row] for row in self.counts]
+        return Pilot.of_table(
+            counts, self.rows, self.columns, variable, replace(account, success=first, success_caution=caution)
+        )
