@@ -7,6 +7,7 @@ channels:
 dependencies:
   - python>=3.11
   - filelock>=4.6
+  - flask>=3.1
   - jinja2>=3.1.6
   - matplotlib>=3.9
   - mpmath>=1.3
@@ -14,7 +15,9 @@ dependencies:
   - openpyxl>=3.1
   - pandas>=2.2.2
   - pydantic>=2.9
+  - python-docx>=1.1
   - pyyaml>=6.0
   - scipy>=1.15
   - snakemake>=9.27,<10
   - tqdm>=4.66
+  - waitress>=3.0.1

@@ -4,6 +4,7 @@ title: Power and sample-size tables
 tables:
   # Kim and Eom, "Power and Sample Size for Contingency Tables"
   kim_eom_1:
+    section: "Kim and Eom: contingency tables"
     title: "Kim and Eom's Table 1: minimum N for the chi-square test, large e"
     test: chi_square
     grid:
@@ -49,6 +50,7 @@ tables:
 
   # Liu, "Power and Sample Size for some Chi-Square Goodness of Fit Tests"
   liu_1:
+    section: "Liu: chi-square goodness-of-fit tests"
     title: "Liu's Table 1: power for two samples, by the noncentral chi-square and the z test"
     test: two_proportions
     grid:
@@ -205,6 +207,7 @@ tables:
 
   # Dunlap, "An interactive FORTRAN IV program for calculating aspects of power with dichotomous data"
   dunlap_power:
+    section: "Dunlap: two proportions"
     title: "Dunlap's first question: power for two proportions"
     test: two_proportions
     cases:
@@ -258,6 +261,7 @@ tables:
 
   # Mai and Zhang, "Statistical Power Analysis for Comparing Means with Binary or Count Data Based on Analogous ANOVA"
   mai_zhang:
+    section: "Mai and Zhang: binary and count data"
     title: Mai and Zhang's worked example
     test: binary_anova
     cases: [{n: 100}, {power: 0.8}]
@@ -280,6 +284,7 @@ tables:
 
   # The vignette "An Introduction to ANOVApower"
   anovapower:
+    section: "The ANOVApower vignette: factorial designs"
     title: The ANOVApower vignette's examples with printed answers
     test: anova
     cases:
@@ -330,6 +335,7 @@ tables:
 
   # Cohen, "A power primer"
   cohen_primer:
+    section: "Cohen: a power primer"
     title: "Cohen's Table 2: N for small, medium and large effects at a power of 0.80"
     cases: data/cohen_primer.csv
     grid: {alpha: [0.01, 0.05, 0.10], power: 0.8, rounding: nearest}
@@ -344,8 +350,8 @@ tables:
         left out. Only the figures that we have at second hand are checked, and the others may differ from his.
     reference: reference/cohen_primer.csv
 
-  # Textbook tables
   t_test_n:
+    section: Tables for a textbook
     title: n per group for the two-sample t test, by Cohen's d
     test: t_test
     grid: {d: [0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.8, 1.0, 1.2], <<: &usual {alpha: [0.01, 0.05], power: [0.7, 0.8, 0.9, 0.95]}}
@@ -447,35 +453,41 @@ tables:
 
 figures:
   power_curves:
+    section: Tables for a textbook
     title: Power to tell a proportion of 0.30 from a larger one (z test, two-sided, α = 0.05)
     kind: power_curve
     test: two_proportions
     grid: {p1: 0.3, p2: [0.45, 0.5, 0.6], power: 0.8}
 
   sawtooth:
+    section: Tables for a textbook
     title: Exact power of Fisher's test for 0.6 against 0.4, over the corrected z formula (two-sided, α = 0.05)
     kind: sawtooth
     test: two_proportions
     grid: {p1: 0.6, p2: 0.4, power: 0.8, method: exact, statistic: fisher}
 
   kim_eom_figure_1:
+    section: "Kim and Eom: contingency tables"
     title: "Kim and Eom's Figure 1: central and noncentral chi-square densities for N = 88 and e = 0.09"
     kind: densities
     test: chi_square
     grid: {df: 1, e: 0.09, n: 88}
 
   dunlap_figure_1:
+    section: "Dunlap: two proportions"
     title: "Dunlap's Figure 1: error of three formulas, by n and average proportion"
     kind: accuracy
     table: dunlap_accuracy
     labels: {z: Fleiss}
 
   voice_means:
+    section: "The ANOVApower vignette: factorial designs"
     title: Cell means of the ANOVApower vignette's mixed design
     kind: means
     table: anovapower_voice
 
   voice_p_values:
+    section: "The ANOVApower vignette: factorial designs"
     title: Simulated p-values of the ANOVApower vignette's mixed design
     kind: p_values
     test: anova

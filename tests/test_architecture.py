@@ -85,7 +85,7 @@ def test_the_environments_agree_with_pyproject():
         dict(re.findall(r"(?m)^([\w-]+)==(\S+)", (ROOT / "requirements" / name).read_text()))
         for name in ("pinned.txt", "oldest.txt")
     )
-    floors = dict(re.match(r"(\w+)>=([\d.]+)", requirement).groups() for requirement in project["dependencies"])
+    floors = dict(re.match(r"([\w-]+)>=([\d.]+)", requirement).groups() for requirement in project["dependencies"])
     assert floors.keys() <= pinned.keys()
     assert {name: version.removesuffix(".0") for name, version in oldest.items()}.items() >= {
         (n, floors[n]) for n in ("numpy", "scipy", "pandas")

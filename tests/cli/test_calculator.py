@@ -31,7 +31,7 @@ def test_one_answer_with_a_sentence_for_a_methods_section():
         "two-sided",
         "α = 0.05",
         "p₁ = 0.45",
-        "118 per group",
+        "118 participants per group",
         "236 in total",
         "0.9014",
     ):
@@ -65,8 +65,14 @@ def test_json_and_grids(said):
             "0.7699 (below the target)",
         ),
         ("two_proportions p1=.3 p2=.3 power=.8", "unattainable. There is no effect"),
-        ("count_anova v=.15 n=100 power=.8", "at k = 8"),
-        ("anova design=2w mu=[0,1] sd=2 r=.5 n=20 power=.8 find=scale", "times the given departures"),
+        (
+            "anova design=3b f=.25 power=.8",
+            "A one-way ANOVA of three groups at α = 0.05 needs 53 participants per group (159 in total) for "
+            "80% power to detect f = 0.25.",
+        ),
+        ("anova design=2b*2w mu=1,2,3,5 sd=2 n=20 term=a2_b1-a1_b1 r=.4", "t test of cell a2_b1 against cell a1_b1"),
+        ("count_anova v=.15 n=100 power=.8", "as many as eight groups"),
+        ("anova design=2w mu=[0,1] sd=2 r=.5 n=20 power=.8 find=scale", "times the stated effect"),
     ],
 )
 def test_sentences(words, expected, said):
@@ -78,7 +84,7 @@ def test_help_lists_the_parameters_and_an_example_that_works(test, said):
     design = design_named(test)
     for text in (said(test, "--help"), said("--help")):
         assert all(f"  {name} " in text for name in design.parameters)
-    assert "Method:" in said(test, *design.example.split())
+    assert " by " in said(test, *design.example.split())
 
 
 def test_in_a_pipe_it_names_what_is_missing():
@@ -126,10 +132,10 @@ def test_an_adjustment_is_claimed_for_the_true_power_alone(said, make):
         "anova", "design=2b*2b", "mu=0,0,0,.8", "sd=1", "term=a:b", "power=.8", "p_adjust=bonferroni", "confirm=1"
     )
     formula, _, confirmed = text.partition("The true power")
-    assert "bonferroni" not in formula and "bonferroni) is 0.65" in confirmed and "no allowance" in confirmed
+    assert "Bonferroni" not in formula and "Bonferroni adjustment, is 0.65" in confirmed and "no allowance" in confirmed
     grid = "{design: 2b*2b, mu: [0, 0, 0, 0.8], sd: 1, n: 9, p_adjust: holm, confirm: true, reps: 100}"
     note = (make(f"tables: {{t: {{test: anova, grid: {grid}}}}}") / "t.md").read_text()
-    assert note.count("holm") == 1 and "is simulated, with adjustment = holm" in note
+    assert note.count("Holm") == 1 and "found by simulation with the Holm adjustment" in note
 
 
 @pytest.mark.parametrize("seed", range(12))

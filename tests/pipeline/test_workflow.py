@@ -40,6 +40,7 @@ def test_a_users_config_gives_their_tables_and_none_of_ours(project):
         "book.tex",
         "index.html",
         "manifest.json",
+        "tables.docx",
         "tables.xlsx",
         "verification.md",
     }

@@ -1,14 +1,25 @@
 import csv
 import html
+import io
 import re
 import shutil
+import unicodedata
+from dataclasses import replace
+from urllib.parse import unquote
 from xml.etree import ElementTree
 
+import cmarkgfm
+import docx
 import openpyxl
 import pandas as pd
 import pytest
 from conftest import HOSTILE, ROOT, contents, execute, need
 
+from powertables._config.loading import load_config
+from powertables._grids.results import compute
+from powertables._pipeline.rendering import render_table
+from powertables._render.formats.symbols import runs
+from powertables._render.formats.text_formats import user_template
 from powertables._render.rounding import rounded
 
 POWERS = "tables:\n  t:\n    test: chi_square\n    grid: {w: [0.1, 0.3], df: [1, 2], n: [87, 88]}\n"
@@ -46,11 +57,11 @@ def read(out, name):
     return (out / name).read_text(encoding="utf-8")
 
 
-def compiled(folder, main="book"):
-    need("pdflatex", "pdftotext")
+def compiled(folder, main="book", engine="pdflatex"):
+    need(engine, "pdftotext")
     for _ in range(2):
         done = execute(
-            ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", f"{main}.tex"], cwd=folder, errors="replace"
+            [engine, "-interaction=nonstopmode", "-halt-on-error", f"{main}.tex"], cwd=folder, errors="replace"
         )
         assert done.returncode == 0, done.stdout[-2000:]
         assert not re.findall(r"Overfull.*|Missing character.*", (folder / f"{main}.log").read_text(errors="replace"))
@@ -88,9 +99,9 @@ def test_the_note_says_what_the_figures_are(make):
     )
     text = read(make(config), "t.md")
     for words in (
-        "n counts each group",
+        "sample size per group",
         "α = 0.01",
-        "one-sided (p₁ < p₂)",
+        "one-sided test of two independent proportions (p₁ < p₂)",
         "Fleiss",
         "p₂ = 0.20",
         "—ᵃ",
@@ -203,9 +214,123 @@ def test_pictures_carry_their_figures_and_repeat_to_the_byte(make):
 def test_the_note_is_right_for_mixed_tests_and_mixed_groups(make):
     cases = "[{test: chi_square, w: 0.3, df: 1}, {test: anova, design: 3b, f: 0.25}]"
     text = read(make(f"tables:\n  t: {{cases: {cases}, grid: {{power: 0.8}}}}\n"), "t.md")
-    assert "Pearson's noncentrality; noncentral F distribution." in text
+    assert "chi-square approximation (Kim and Eom, 2022) or the noncentral F distribution" in text
     grid = "{p1: 0.3, p2: 0.5, power: 0.8, allocation: [[1, 1], [1, 2]]}"
     out = make(
         f"tables:\n  t: {{test: two_proportions, grid: {grid}}}\nfigures:\n  f: {{kind: power_curve, table: t}}\n"
     )
-    assert "n counts group 1." in read(out, "t.md") and "n (in group 1)" in read(out, "f.svg")
+    assert "size of group 1" in read(out, "t.md") and "n (in group 1)" in read(out, "f.svg")
+
+
+LONG = """
+tables:
+  t:
+    test: chi_square
+    grid: {power: 0.8, w: {from: 0.01, to: 1.2, by: 0.01}, df: {from: 1, to: 8}}
+    columns: [df]
+"""
+
+
+def paper(out, options="", extra=""):
+    preamble = re.search(r"```latex\n(.*?)```", read(ROOT, "docs/output.md"), re.DOTALL)[1]
+    (out / "paper.tex").write_text(
+        f"\\documentclass[{options}]{{article}}\n{preamble}{extra}\\begin{{document}}Text.\\input{{t}}\\end{{document}}"
+    )
+
+
+@pytest.mark.parametrize("options", ["", "    text_width: 225\n    floats: true\n    font_size: 8\n"])
+def test_a_long_table_compiles_in_two_columns_and_in_another_font(make, options):
+    out = make(LONG + options)
+    paper(out, "twocolumn", "\\usepackage{mathptmx}")
+    assert set(pd.read_csv(out / "t.cells.csv").n.astype(str)) <= set(re.findall(r"\d+", compiled(out, "paper")))
+    assert "pt" not in re.findall(r"\\begin\{tabular\}\{(.*)\}", read(out, "t.tex"))[0]
+
+
+def test_lualatex_prints_the_right_letters_or_warns(make):
+    out = make(POWERS + "    title: § 5 ° ½ Łódź «ß» Ж\n")
+    paper(out)
+    text = unicodedata.normalize("NFC", compiled(out, "paper", "lualatex"))
+    assert "§5°½Łódź«ß»[U+0416]" in text.replace(" ", "")
+    assert "no font has the character U+0416" in (out / "paper.log").read_text(errors="replace")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "> 5 is large",
+        "See https://example.org/~a/b_c_#d.",
+        "Yes!www.example.org/a#b&amp;c (and *this*)",
+        "http://a.org/x|y\\z",
+    ],
+)
+def test_github_renders_a_note_as_typed(make, text):
+    page = cmarkgfm.github_flavored_markdown_to_html(read(make(POWERS + f"    notes: ['{text}']\n"), "t.md"))
+    last = page.split("<p>")[-1]
+    assert html.unescape(re.sub("<[^>]*>", "", last)).strip() == text
+    assert all(
+        unquote(html.unescape(link)).removeprefix("http://") in text for link in re.findall('href="(.*?)"', last)
+    )
+
+
+@pytest.mark.parametrize(
+    ("template", "expected"),
+    [
+        ("<% macro m(x) %>\\emph{<< x >>}<% endmacro %><< m(document.title) >>", "\\emph{a\\&b}"),
+        (
+            "<% set x %>\\emph{<< document.title >>}<% endset %><< x >><< x + '<' >>",
+            "\\emph{a\\&b}\\emph{a\\&b}\\textless{}",
+        ),
+        ("<< [document.title, '%'] | join(' & ' | safe) >>", "a\\&b & \\%"),
+        ("<< '\\\\x ' | safe ~ document.title >> << 'c&d' >>", "\\x a\\&b c\\&d"),
+        ("<% macro m() %><< document.title >><% endmacro %><< ('\\\\y{' ~ m() ~ '}') | safe >>", "\\y{a\\&b}"),
+        ("<% macro m() %><< document.title >><% endmacro %><< [m(), m()] | join(' & ') | safe >>", "a\\&b & a\\&b"),
+    ],
+)
+def test_a_template_escapes_once_and_for_its_own_format(template, expected):
+    assert user_template("tex", template).render(document={"title": "a&b"}) == expected
+
+
+def test_the_word_file_holds_the_same_table(make):
+    config = (
+        POWERS
+        + "    section: First <part>\n"
+        + "    title: '{} & f = 1'\n    columns: [df, n]\nfigures:\n  c: {kind: power_curve, table: t}\n"
+    )
+    out = make(config)
+    file = docx.Document(out / "tables.docx")
+    (table,) = file.tables
+    figures = [cell.text for row in table.rows for cell in row.cells if re.fullmatch(r"0\.\d{3}", cell.text)]
+    assert figures == [f"{power:.3f}" for power in pd.read_csv(out / "t.cells.csv").power]
+    assert len(table._tbl.xpath(".//w:tblHeader")) == 3 and table._tbl.xpath(".//w:gridSpan")
+    headings = [p.text for p in file.paragraphs if p.style.name == "Heading 1"]
+    assert headings == ["First <part>", "Pictures", "References"] and len(file.inline_shapes) == 1
+    caption = next(p for p in file.paragraphs if p.style.name == "Caption")
+    assert caption.text.endswith("{} & f = 1") and [run.text for run in caption.runs if run.italic] == ["f"]
+
+
+def test_a_textbook_can_have_its_own_note_and_no_daggers():
+    errata = ROOT / "outputs/kim_eom_1.md"
+    assert "†" in errata.read_text(encoding="utf-8")
+    spec = next(t for t in load_config(ROOT / "config/config.yaml").tables if t.name == "kim_eom_1")
+    compute(spec.content).save(saved := io.BytesIO())
+    saved.seek(0)
+    spec = replace(spec, style=replace(spec.style, mark_errata=False, standard_note="Mine."))
+    text = render_table(spec, [saved])[1].decode()
+    assert "†" not in text and "*Note.* Mine." in text and "Entries" not in text
+
+
+def test_bundled_notes_name_no_keys_and_explain_only_what_is_shown():
+    notes = {
+        path.stem: read(path.parent, path.name).partition("*Note.*")[2] for path in (ROOT / "outputs").glob("*.md")
+    }
+    assert not [
+        name for name, text in notes.items() if re.search(r"\b(p1|p2|alpha|ncp|method simulated|design =)\b", text)
+    ]
+    assert "two-sided" not in notes["kim_eom_1"] + notes["anova_n"] and "Here n" not in notes["liu_2"]
+    assert "largest standard error is 0.0016" in notes["liu_2"]
+    assert read(ROOT, "outputs/book.tex").count("Cohen, J. (1988)") == 1
+
+
+def test_only_symbols_are_italic():
+    text = "Vitamin D, a t test of N = 5, f² or R² (e.g. Case V), x/n.csv and an F test"
+    assert [piece for piece, is_symbol in runs(text) if is_symbol] == ["t", "N", "f²", "R²", "F"]

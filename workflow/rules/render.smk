@@ -16,13 +16,14 @@ rule render:
 
 
 rule draw:
-    """Draw a picture as SVG and PDF."""
+    """Draw a picture as SVG and PDF, and as PNG for Word."""
     input:
         recipe="<work>/pictures/{picture}/recipe",
     output:
         record="<work>/pictures/{picture}/drawn.json",
         svg=report("<work>/pictures/{picture}/{picture}.svg", category="Pictures"),
         pdf="<work>/pictures/{picture}/{picture}.pdf",
+        png="<work>/pictures/{picture}/{picture}.png",
     log:
         "<work>/logs/{picture}.draw.log",
     # These are the longest jobs of most runs, and should not be left to the end.
@@ -37,11 +38,13 @@ rule gather:
     input:
         recipe="<work>/shared/recipe",
         tables=expand("<work>/tables/{table}/rendered.json", table=steps.plan.tables),
+        pictures=expand("<work>/pictures/{picture}/{picture}.png", picture=steps.plan.pictures),
     output:
         summary="<work>/shared/summary.json",
         verification=report("<work>/shared/verification.md", category="Verification"),
         book="<work>/shared/book.tex",
         workbook="<work>/shared/tables.xlsx",
+        word="<work>/shared/tables.docx",
         page="<work>/shared/index.html",
     log:
         "<work>/logs/gather.log",

@@ -10,11 +10,11 @@ from powertables._errors import InputError
 NAME = "manifest.json"
 FORMAT_VERSION = 1
 # A manifest can be edited, so the names in it are held to those that we could have written.
-_OUR_FILE = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]*\.(md|tex|csv|cells\.csv|html|xlsx|svg|pdf)")
+_OUR_FILE = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]*\.(md|tex|csv|cells\.csv|html|xlsx|docx|svg|pdf)")
 
 
 def is_text(name: str) -> bool:
-    return not name.endswith((".xlsx", ".pdf"))
+    return not name.endswith((".xlsx", ".docx", ".pdf"))
 
 
 def could_be_ours(name: str) -> bool:

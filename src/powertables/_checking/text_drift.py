@@ -189,7 +189,9 @@ def printed_changes(stored: Path, fresh: Path, locate: Locator, excuse_simulated
 
 def _same_but_for_simulation(old: str, new: str) -> bool:
     """Whether two lines differ only in padding, or in a simulated figure quoted beside an erratum."""
-    quoted = re.compile(r"[0-9.,]+ \(simulated\)|(?<= for )[0-9.,]+|[0-9.]+pt|[ -]")
+    quoted = re.compile(
+        r"[0-9.,]+ \(simulated\)|(?<= for )[0-9.,]+|(?<=standard error is )[0-9.,]+|[0-9.]+(pt|em)|[ -]"
+    )
     return quoted.sub("", old) == quoted.sub("", new)
 
 

@@ -212,7 +212,15 @@ class _Loader:
                     )
         reference = self._reference(table, content, layout, style)
         return TableSpec(
-            name, table.title or name, content, layout, style, table.caption or "", tuple(table.notes or ()), reference
+            name,
+            table.title or name,
+            content,
+            layout,
+            style,
+            table.caption or "",
+            tuple(table.notes or ()),
+            reference,
+            table.section or "",
         )
 
     def _description(self, describe: schema.Describe) -> Description:
@@ -259,7 +267,12 @@ class _Loader:
                 raise InputError("the figure has cells of its own too. Remove them, or this key.", key="table")
             grid = grids[figure.table]
         return FigureSpec(
-            name, figure.title or name, figure.kind, grid, self._style(defaults, {"labels": figure.labels or {}})
+            name,
+            figure.title or name,
+            figure.kind,
+            grid,
+            self._style(defaults, {"labels": figure.labels or {}}),
+            figure.section or "",
         )
 
 

@@ -40,25 +40,41 @@ class Format(Strict):
     labels: dict[str, Short] | None = Field(
         None, description="Headings for parameters, results and words: `{n: N, z: z test}`."
     )
-    formats: Annotated[list[Literal["md", "tex", "csv", "xlsx", "html"]], BeforeValidator(_listed)] | None = Field(
-        None, description="Which formats to write; all by default. The tidy results are always written."
+    formats: Annotated[list[Literal["md", "tex", "csv", "xlsx", "html", "docx"]], BeforeValidator(_listed)] | None = (
+        Field(None, description="Which formats to write; all by default. The tidy results are always written.")
     )
     templates: dict[Literal["md", "tex", "csv"], str] | None = Field(
         None, description="Your own Jinja2 template, by format."
     )
     text_width: Annotated[Number, Field(ge=200, le=2000)] | None = Field(
-        None, description="The width in points that a LaTeX table must fit; 430 by default."
+        None, description="The width in points that a LaTeX or Word table must fit; 430 by default."
     )
+    text_height: Annotated[Number, Field(ge=150, le=5000)] | None = Field(
+        None, description="The height in points at which a LaTeX table is continued; 530 by default."
+    )
+    font_size: Annotated[Number, Field(ge=6, le=14)] | None = Field(
+        None, description="Of a LaTeX or Word table, in points; 9 by default."
+    )
+    floats: bool | None = Field(None, description="`true` lets a LaTeX table float.")
     target: Probability | None = Field(
         None, description="Mark each power below this, where a cell has no target of its own."
     )
     mark_notes: bool | None = Field(
         None, description="`false` states cautions once under the table, and marks no cell."
     )
+    mark_errata: bool | None = Field(
+        None, description="`false` prints the corrected figures without a dagger. They are still checked."
+    )
+    standard_note: Annotated[Text, BeforeValidator(lambda note: "" if note is False else note)] | None = Field(
+        None, description="Your text in place of the standard note, or `false` for none. Cautions stay."
+    )
 
 
 class Cellular(Strict):
     title: Short | None = Field(None, description="The heading; the name by default.")
+    section: Short | None = Field(
+        None, description="Its section of the book, the Word file and the page. Later tables stay in it."
+    )
     test: str | None = Field(None, description="The test. A case may name its own.")
     grid: dict[str, Any] | None = Field(
         None, description="Parameters; a list or a range is an axis, and all are crossed."
@@ -122,7 +138,9 @@ class Figure(Cellular):
 
 
 class Config(Strict):
-    title: Short = Field("Power and sample-size tables", description="The title of book.tex and index.html.")
+    title: Short = Field(
+        "Power and sample-size tables", description="The title of the book, the Word file and the page."
+    )
     defaults: Format = Field(default_factory=Format.model_construct, description="Format options for every table.")
     tables: dict[str, Table] = Field(min_length=1, max_length=_limits.TABLES, description="The tables, by file name.")
     figures: dict[str, Figure] = Field(

@@ -34,7 +34,11 @@ FAR_TAIL = Parameter(
     in_note=False,
 )
 NULL_HYPOTHESIS = Quantity(
-    "Null hypothesis", "in words, if there is a margin or equivalence", None, is_wording=True, stated=True
+    "Null hypothesis",
+    "in words, if there is a margin or equivalence",
+    None,
+    is_wording=True,
+    stated="The null hypothesis is that {}.",
 )
 
 _WRONG_TAIL = "The difference lies in the tail that the one-sided test ignores; swap the alternative."

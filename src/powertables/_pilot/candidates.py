@@ -109,7 +109,9 @@ class _Shape:
             and bool(steps)
         )
         look_like_labels = (
-            bool(steps) and (len(steps) > 1 or steps[0] == 1 or steps[0] % 5 == 0) and not readings(self.header[0])
+            bool(steps)
+            and (len(steps) > 1 or steps[0] == 1 or float(steps[0]) % 5 == 0)
+            and not readings(self.header[0])
         )
         return [(0, not are_labels or len(set(first)) < len(first)), (1, are_labels or look_like_labels)]
 

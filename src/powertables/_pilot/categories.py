@@ -97,7 +97,7 @@ def _merged(sheet: Sheet, values: Mapping[str, Decimal | None], apart: Callable[
     merged: dict[str, str] = {}
     for key, texts in groups.items():
         # 1.1 and 1.10 are likelier to be codes than one number, and AA and Aa to be genotypes than one word.
-        are_codes = key % 1 if isinstance(key, Decimal) else len(key) == 2 and key[0] == key[1]
+        are_codes = key != key.to_integral_value() if isinstance(key, Decimal) else len(key) == 2 and key[0] == key[1]
         if len(texts) > 1 and (are_codes or len(groups) == 1 or any(apart(a, b) for a, b in combinations(texts, 2))):
             sheet.notify(f"kept {', '.join(map(shown, texts))} as different categories.")
             merged |= {text: text for text in texts}

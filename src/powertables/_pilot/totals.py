@@ -77,7 +77,7 @@ class Crossed:
     def drop_totals(self, sheet: Sheet, choice: str | None) -> None:
         if (row := total_among(sheet, self.rows, self.counts, "row", choice, lambda i, _: self.lines[i])) is not None:
             self.drop_row(row)
-        by_column = [list(column) for column in zip(*self.counts, strict=True)]
+        by_column = [[row[index] for row in self.counts] for index in range(len(self.columns))]
         if (
             column := total_among(sheet, self.columns, by_column, "column", choice, lambda _, i: self.lines[i])
         ) is not None:

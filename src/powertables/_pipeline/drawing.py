@@ -7,10 +7,10 @@ from powertables._pipeline.digests import digest
 
 
 def draw_figure(spec: FigureSpec) -> list[bytes]:
-    """The manifest's record of the picture, then its SVG and its PDF."""
+    """The manifest's record of the picture, then its SVG, its PDF and the PNG that Word needs."""
     # Matplotlib is slow to load, and only the process that draws should wait for it.
     from powertables._render.pictures.picture_files import draw
 
     picture = draw(spec)
     record = {"words": digest(picture.words), "numbers": picture.numbers}
-    return [json.dumps(record).encode(), picture.files["svg"], picture.files["pdf"]]
+    return [json.dumps(record).encode(), *picture.files.values()]

@@ -4,11 +4,13 @@ import csv
 import html
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 
 from powertables._checking.text_drift import FigureLine, Locator
 from powertables._pipeline.rendering import Rendered
+from powertables._pipeline.sections import in_order
 from powertables._render.document import Table
-from powertables._render.formats.latex_layout import panels
+from powertables._render.formats.latex_layout import parts
 
 Split = Callable[[str], list[str]]
 
@@ -58,7 +60,9 @@ def locator(file_name: str, tables: Mapping[str, Rendered]) -> Locator:
 
     def locate(lines: Sequence[str]) -> Mapping[int, FigureLine]:
         if file_name == "index.html":
-            documents = [table.document for table in tables.values() if table.document and "html" in table.formats]
+            documents = [
+                table.document for table in in_order(tables.values()) if table.document and "html" in table.formats
+            ]
             rows = [
                 row
                 for d in documents
@@ -71,10 +75,10 @@ def locator(file_name: str, tables: Mapping[str, Rendered]) -> Locator:
         if kind == "tex":
             rows = [
                 row
-                for panel in panels(document, tables[name].text_width)
-                for row in _rows(panel.table, _latex_fields, panel.indices)
+                for part in parts(document, tables[name].page)
+                for row in _rows(replace(part.table, rows=part.rows), _latex_fields, part.indices)
             ]
-            return dict(zip(_following(lines, r"\\midrule|\\endfoot", r".*\\\\\*?$"), rows, strict=False))
+            return dict(zip(_following(lines, r"\\midrule", r".*\\\\\*?$"), rows, strict=False))
         if kind == "md":
             rows = [row for table in document.tables for row in _rows(table, _markdown_fields)]
             return dict(zip(_following(lines, r"\| [-:]{3}", r"\|"), rows, strict=False))

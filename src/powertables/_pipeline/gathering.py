@@ -2,9 +2,11 @@
 
 import json
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 from powertables._pipeline.rendering import Rendered
+from powertables._pipeline.sections import Section, references_of, sections_of
 from powertables._render.formats.text_formats import fill, with_fallback
 from powertables._render.verification import Comparison, Verification
 
@@ -37,27 +39,48 @@ def summary_of(tables: Sequence[Rendered]) -> dict[str, Any]:
     }
 
 
-def gather(title: str, tables: Sequence[Rendered], figures: Sequence[Mapping[str, str]]) -> dict[str, bytes]:
+def _word_file(title: str, sections: Sequence[Section], images: Mapping[str, Path]) -> bytes:
+    from powertables._render.formats.word import WordFile
+
+    file = WordFile(title, max(table.page.width for section in sections for table in section.tables))
+    for section in sections:
+        file.add_section(section.title)
+        for table in section.tables:
+            assert table.document
+            file.add_table(table.document, table.page)
+        for figure in section.figures:
+            file.add_picture(images[figure["name"]], figure["title"])
+    file.add_references(references_of(sections))
+    return file.saved()
+
+
+def gather(
+    title: str, tables: Sequence[Rendered], figures: Sequence[Mapping[str, str]], images: Mapping[str, Path]
+) -> dict[str, bytes]:
     verification = verification_of(tables)
     files = {"verification.md": fill("verification.md", verification=verification).encode()}
-    if in_book := [table for table in tables if table.document and "tex" in table.formats]:
-        width = max(table.text_width for table in in_book)
-        book = fill(
-            "book.tex", title=title, tables=[table.name for table in in_book], figures=figures, text_width=width
-        )
+
+    def wanted(kind: str) -> list[Section]:
+        sections = sections_of(tables, figures, kind)
+        return sections if any(section.tables for section in sections) else []
+
+    if sections := wanted("tex"):
+        width = max(table.page.width for section in sections for table in section.tables)
+        book = fill("book.tex", title=title, sections=sections, references=references_of(sections), text_width=width)
         files["book.tex"] = with_fallback(book).encode()
     if sheets := [table.document for table in tables if table.document and "xlsx" in table.formats]:
         from powertables._render.formats.workbook import workbook
 
         files["tables.xlsx"] = workbook(sheets)
-    if on_page := [table for table in tables if "html" in table.formats]:
-        page = fill(
+    if sections := wanted("docx"):
+        files["tables.docx"] = _word_file(title, sections, images)
+    if sections := wanted("html"):
+        files["index.html"] = fill(
             "index.html",
             title=title,
-            tables=on_page,
-            figures=figures,
+            sections=sections,
+            references=references_of(sections),
             verification=verification,
             shared_files=list(files),
-        )
-        files["index.html"] = page.encode()
+        ).encode()
     return files | {"summary.json": json.dumps(summary_of(tables)).encode()}

@@ -126,7 +126,9 @@ class Run:
 
     def gather(self) -> None:
         def files() -> list[bytes]:
-            made = gather(self.plan.project.title, self.rendered(), self.plan.picture_titles)
+            self._finished(self.plan.draws.values())
+            images = {name: self.work / job.outputs[-1] for name, job in self.plan.draws.items()}
+            made = gather(self.plan.project.title, self.rendered(), self.plan.picture_titles, images)
             return [made.get(Path(path).name, b"") for path in self.plan.gather.outputs]
 
         self._make(self.plan.gather, files)

@@ -1,7 +1,6 @@
 """From a config to the jobs of a run, with the same paths as the rules have."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +18,7 @@ from powertables._render.pictures.suitability import check_figure
 
 _NUMERICS = ("numpy", "scipy", "mpmath")
 _SECONDS_PER_ROW, _SECONDS_TO_DRAW, _SECONDS_TO_GATHER = 5e-6, 0.5, 0.5
-SHARED_FILES = ("verification.md", "book.tex", "tables.xlsx", "index.html")
+SHARED_FILES = ("verification.md", "book.tex", "tables.xlsx", "tables.docx", "index.html")
 
 
 def _check(spec: TableSpec | FigureSpec) -> None:
@@ -73,14 +72,17 @@ class Plan:
         tables = {name: self._plan_table(table, *costs.get(name, ([], 1))) for name, table in self.tables.items()}
         figures = {name: _picture_sources(figure) for name, figure in self.pictures.items()}
         self.draws = {name: self._plan_picture(self.pictures[name], sources) for name, sources in figures.items()}
-        self.picture_titles = [{"name": figure.name, "title": figure.title} for figure in self.project.figures]
+        self.picture_titles = [
+            {"name": figure.name, "title": figure.title} | ({"section": figure.section} if figure.section else {})
+            for figure in self.project.figures
+        ]
         config_digest = digest(
             self.project.title, {name: each["config"] for name, each in tables.items()}, self.picture_titles
         )
         # What the manifest says that the files were made from.
         self.sources: dict[str, Any] = {"config": config_digest, "tables": tables, "figures": figures}
-        code = _code("_pipeline.gathering", None, (*_NUMERICS, "jinja2", "openpyxl", "matplotlib"), "*")
-        key = digest(config_digest, [job.key for job in self.renders.values()], code)
+        code = _code("_pipeline.gathering", None, (*_NUMERICS, "jinja2", "openpyxl", "python-docx"), "*")
+        key = digest(config_digest, [job.key for job in (*self.renders.values(), *self.draws.values())], code)
         shared = [f"shared/{name}" for name in ("summary.json", *SHARED_FILES)]
         self.gather = Job(shared, key, "shared/recipe", _SECONDS_TO_GATHER)
         keys = [job.key for job in self.published_jobs(self.only)]
@@ -101,9 +103,16 @@ class Plan:
         self.aggregates[name] = Job(
             [f"{folder}/{name}.cells.csv"], tidy_key, f"{folder}/cells.recipe", rows * _SECONDS_PER_ROW
         )
-        style = replace(table.style, templates={})
         sources = {
-            "config": digest(content, table.title, table.caption, table.notes, table.layout, style),
+            "config": digest(
+                content,
+                table.title,
+                table.caption,
+                table.notes,
+                table.layout,
+                *table.style.digested(),
+                *filter(None, [table.section]),
+            ),
             "reference": digest(table.reference) if table.reference else None,
             "templates": digest(table.style.templates) if table.style.templates else None,
         }
@@ -115,7 +124,7 @@ class Plan:
 
     def _plan_picture(self, figure: FigureSpec, sources: Mapping[str, Any]) -> Job:
         folder, code = f"pictures/{figure.name}", _code("_pipeline.drawing", figure.grid, (*_NUMERICS, "matplotlib"))
-        outputs = [f"{folder}/drawn.json", f"{folder}/{figure.name}.svg", f"{folder}/{figure.name}.pdf"]
+        outputs = [f"{folder}/drawn.json", *(f"{folder}/{figure.name}.{kind}" for kind in ("svg", "pdf", "png"))]
         return Job(outputs, digest(sources, code), f"{folder}/recipe", _SECONDS_TO_DRAW)
 
     def published_jobs(self, only: Collection[str]) -> list[Job]:

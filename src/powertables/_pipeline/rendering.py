@@ -12,13 +12,14 @@ from powertables import _limits
 from powertables._checking.diagnosis import Diagnosis, diagnose
 from powertables._checking.findings import Finding, compare, compare_measures, referenced_cells
 from powertables._checking.published import Unplaced
-from powertables._config.specs import TEXT_FORMATS, TableSpec
+from powertables._config.specs import TEXT_FORMATS, Style, TableSpec
 from powertables._grids.arrangement import arrange
 from powertables._grids.grid import Grid
 from powertables._grids.results import Results, tidy
 from powertables._pilot.data import Description
 from powertables._pilot.measures import measures_of
 from powertables._render.document import Document
+from powertables._render.formats.fitting import Page
 from powertables._render.formats.text_formats import render
 from powertables._render.grid_tables import Disagreement, Disagreements, grid_document
 from powertables._render.pilot_tables import description_document
@@ -33,10 +34,11 @@ class Rendered:
     name: str
     title: str
     formats: Sequence[str]
-    text_width: float
+    page: Page
     own_templates: Sequence[str]
     document: Document | None
     comparison: Comparison | None
+    section: str = ""
 
     @property
     def message(self) -> str:
@@ -56,10 +58,14 @@ class Rendered:
 _AS_JSON = TypeAdapter(Rendered)
 
 
-def _disagreements(findings: Sequence[Finding]) -> Disagreements:
+def _disagreements(findings: Sequence[Finding], style: Style) -> Disagreements:
     # A mismatch outranks an erratum on the same figure.
     differing = sorted((f for f in findings if f.verdict in ("erratum", "mismatch")), key=lambda f: f.fails)
-    return {(f.row, f.quantity): Disagreement(f"{f.figure.printed:f}", not f.fails) for f in differing}
+    return {
+        (f.row, f.quantity): Disagreement(f"{f.figure.printed:f}", not f.fails)
+        for f in differing
+        if f.fails or style.mark_errata
+    }
 
 
 def _discrepancy(finding: Finding) -> Discrepancy:
@@ -96,7 +102,7 @@ def _from_grid(spec: TableSpec, grid: Grid, blocks: Sequence[Path]) -> tuple[Doc
     )
     findings = compare(reference, candidates, results) if reference else []
     document = (
-        grid_document(spec, arrange(grid, spec.layout, results), results, _disagreements(findings))
+        grid_document(spec, arrange(grid, spec.layout, results), results, _disagreements(findings, spec.style))
         if printable
         else None
     )
@@ -106,7 +112,7 @@ def _from_grid(spec: TableSpec, grid: Grid, blocks: Sequence[Path]) -> tuple[Doc
 def _from_pilot(spec: TableSpec, description: Description) -> tuple[Document, list[Finding], Diagnosis]:
     measures = measures_of(description)
     findings = compare_measures(spec.reference, description.pilot.counts, measures) if spec.reference else []
-    return description_document(spec, measures, _disagreements(findings)), findings, Diagnosis()
+    return description_document(spec, measures, _disagreements(findings, spec.style)), findings, Diagnosis()
 
 
 def render_table(spec: TableSpec, blocks: Sequence[Path]) -> list[bytes]:
@@ -121,7 +127,7 @@ def render_table(spec: TableSpec, blocks: Sequence[Path]) -> list[bytes]:
             spec.name, spec.reference.file_name, sum(found.count for found in findings), discrepancies, diagnosis
         )
     rendered = Rendered(
-        spec.name, spec.title, style.formats, style.text_width, list(style.templates), document, comparison
+        spec.name, spec.title, style.formats, Page.of(style), list(style.templates), document, comparison, spec.section
     )
     texts = (render(document, kind, style) if document and kind in style.formats else "" for kind in TEXT_FORMATS)
     return [_AS_JSON.dump_json(rendered, exclude_defaults=True), *(text.encode() for text in texts)]

@@ -100,3 +100,5 @@ class Document:
     # Notes without a mark come first.
     notes: tuple[Note, ...]
     decimal_comma: bool = False
+    # The works that the notes cite.
+    references: tuple[str, ...] = ()

@@ -23,7 +23,8 @@ from powertables._render.document import (
     Row,
     Table,
 )
-from powertables._render.notes import Footnotes, general_note, sentences, shared_cautions
+from powertables._render.footnotes import Footnotes, sentences, shared_cautions
+from powertables._render.notes import StandardNote
 from powertables._render.wording import Vocabulary, listed
 from powertables._solver.quantities import subscripted
 
@@ -60,17 +61,22 @@ class Marks:
 
     def notes(self) -> list[Note]:
         openings = {
-            ERRATUM: "Corrected. The source, in the copy we used, has",
-            MISMATCH: "Unexplained mismatch. The source has",
+            ERRATUM: "Corrected; the source, in the copy consulted, has",
+            MISMATCH: "Unexplained mismatch; the source has",
         }
         return [
             Note(
                 mark,
-                f"{opening} {listed(found) if len(found) <= _MOST_QUOTED else 'another figure; see verification.md'}.",
+                f"{opening} {listed(found) if len(found) <= _MOST_QUOTED else 'another figure'}.",
             )
             for mark, opening in openings.items()
             if (found := self.marked[mark])
         ]
+
+
+def _in_some(caution: str) -> str:
+    text = caution.replace(" here:", ":").replace("Approximate:", "the formula is approximate, as").rstrip(".")
+    return text if text.startswith("Liu") else text[0].lower() + text[1:]
 
 
 class _Builder:
@@ -197,24 +203,26 @@ class _Builder:
         )
         everywhere = shared_cautions(self.results, True)
         unmarked = [text for text in self.shared if text not in self.footnotes.letters]
-        general = [general_note(self.words, self.layout, self.results)]
-        general += [text for text in unmarked if text in everywhere]
-        if in_some := [text[0].lower() + text[1:].rstrip(".") for text in unmarked if text not in everywhere]:
-            general.append(f"In some cells, {'. In some, '.join(in_some)}.")
+        standard, own = StandardNote(self.words, self.layout, self.results), self.spec.style.standard_note
+        cautions = [text for text in unmarked if text in everywhere]
+        if in_some := [_in_some(text) for text in unmarked if text not in everywhere]:
+            cautions.append(f"In some cells, {'. In some, '.join(in_some)}.")
         notes = [
-            " ".join(general),
+            " ".join([standard.text() if own is None else own, *map(self.words.without_keys, cautions)]).strip(),
             *(f"{mark}: {self.words.assignment(*what)}." for what, mark in self.legend.items()),
             *self.spec.notes,
         ]
-        marked = [*self.footnotes.notes(), *self.marks.notes()]
-        marked += [Note(BELOW_TARGET, "Below the target power, before rounding.")] * self.any_below_target
+        marked = [Note(note.mark, self.words.without_keys(note.text)) for note in self.footnotes.notes()]
+        marked += self.marks.notes()
+        marked += [Note(BELOW_TARGET, "Below the target power before rounding.")] * self.any_below_target
         return Document(
             self.spec.name,
             self.spec.title,
             self.spec.caption,
             (Table(stub, columns, rows),),
-            (*(Note("", text) for text in notes), *marked),
+            (*(Note("", text) for text in notes if text), *marked),
             self.spec.style.decimal_comma,
+            standard.references if own is None else (),
         )
 
 

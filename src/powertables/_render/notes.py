@@ -1,189 +1,258 @@
-"""The note that says what a table's figures are, and the marks that qualify single cells."""
+"""The standard note, which says what a table's figures are and how they were found."""
 
 import re
-from collections.abc import Iterator, Sequence
-from itertools import count, product
-from string import ascii_lowercase
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
 
 from powertables._designs.registry import design_named
 from powertables._grids.arrangement import input_columns
-from powertables._grids.grid import Grid
 from powertables._grids.layout import Layout
 from powertables._grids.results import Results
-from powertables._render.document import Note
-from powertables._render.wording import Vocabulary, capitalised, is_idle, listed, sidedness, what_n_counts
+from powertables._render.naming import (
+    called_test,
+    cited,
+    constants,
+    is_setup,
+    method_at,
+    restated,
+    size_called,
+    stated,
+    true_method,
+    with_setup,
+)
+from powertables._render.wording import Vocabulary, is_idle, listed
 from powertables._solver.answer import SOLVED
-from powertables._solver.declaration import Restated
+from powertables._solver.declaration import Source
 from powertables._solver.solving import NEAREST
 
-_MOST_LISTED_VALUES = 6
+_MOST_LISTED = 6
 
 
-def sentences(note: str | None) -> list[str]:
-    return re.split(r"(?<=\.) (?=[A-Za-z])", note) if note else []
+def _lowered(label: str) -> str:
+    return label[0].lower() + label[1:] if label[1:2].islower() else label
 
 
-class Footnotes:
-    """Hands out a letter for each distinct text."""
+class StandardNote:
+    def __init__(self, words: Vocabulary, layout: Layout, results: Results) -> None:
+        self.words, self.grid, self.layout, self.results = words, words.grid, layout, results
+        self.placed = (*layout.rows, *layout.columns)
+        tests = np.array([results.value("test", row) or self.grid.tests[0] for row in range(len(results))])
+        self.by_test = {test: results[np.flatnonzero(tests == test)] for test in dict.fromkeys(tests.tolist())}
+        self.design = design_named(tests[0])
+        self.methods: dict[tuple[str, str], set[Source]] = defaultdict(set)
+        for row in range(len(results)):
+            text, sources = method_at(words, results, row)
+            self.methods[results.value("method", row), text].update(sources)
+        # Inputs that a sentence has given already.
+        self.said = set[str]()
 
-    def __init__(self) -> None:
-        self.letters: dict[str, str] = {}
-        self._unused = ("".join(letters) for length in count(1) for letters in product(ascii_lowercase, repeat=length))
+    @property
+    def references(self) -> tuple[str, ...]:
+        return tuple(sorted({source.reference for sources in self.methods.values() for source in sources}))
 
-    def mark(self, text: str) -> str:
-        if text not in self.letters:
-            self.letters[text] = next(self._unused)
-        return self.letters[text]
+    def text(self) -> str:
+        parts = (self._opening, self._columns, self._confirmation, self._simulation, self._inputs, self._statements)
+        return " ".join(sentence for part in parts for sentence in part())
 
-    def notes(self) -> list[Note]:
-        return [Note(letter, text) for text, letter in self.letters.items()]
+    def _is_noted(self, name: str) -> bool:
+        return self.grid.parameters[name].in_note and name not in self.placed and not self._only_confirms(name)
 
+    def _only_confirms(self, name: str) -> bool:
+        is_setting = bool(self.grid.parameters[name].methods and self.results.used("true_method"))
+        return is_setting and all(is_idle(self.results, name, row) for row in range(len(self.results)))
 
-def _entries(words: Vocabulary, layout: Layout, results: Results) -> list[str]:
-    found_n = "n" in results.used(SOLVED) and not any(NEAREST in note for note in results.used("note"))
-    said = []
-    if len(layout.show) == 1 and layout.columns:
-        label = words.result_label(layout.show[0])
-        what = (
-            f"the smallest {label} that reaches the target power"
-            if layout.show[0] == "n" and found_n and "n" not in words.grid.names
-            else label
+    def _test(self, test: str, results: Results) -> str:
+        design, given = design_named(test), constants(self.grid, results)
+        given = {name: value for name, value in given.items() if name in design.parameters}
+        called = called_test(design, results, given)
+        if len(self.by_test) > 1:
+            return called.text
+        setup = [name for name in given if name in self.grid.names and is_setup(design, name) and self._is_noted(name)]
+        self.said.update(called.states, setup)
+        return with_setup(self.words, design, called, given, setup)
+
+    def _level(self) -> str:
+        alphas = input_columns(self.grid, self.results, ["alpha"])[0].used()
+        if "alpha" in self.layout.show or not alphas or len(alphas) > _MOST_LISTED:
+            return " at the α shown" * ("alpha" in self.placed)
+        return " at α = " + listed(self.words.inputs("alpha", alphas).values(), "or")
+
+    def _size(self) -> str:
+        """What n is, without its article."""
+        kinds: dict[str, list[str]] = defaultdict(list)
+        for test, results in self.by_test.items():
+            counts = results.used("n_counts")
+            # Where some cells have unequal groups, it is the first group that n counts in all of them.
+            if first := next((kind for kind in counts if kind.endswith(" 1")), None):
+                counts = [
+                    first,
+                    *(kind for kind in counts if not kind.startswith("each") and kind != first or "fixed" in kind),
+                ]
+            names = list(dict.fromkeys(map(size_called, counts)))
+            if names[-1:] != ["total sample size"] and "total sample size" in names:
+                names.append(names.pop(names.index("total sample size")))
+            if names:
+                kinds[
+                    names[0]
+                    + "".join(
+                        f" (or, where there are no separate groups, the {name})"
+                        if name in ("total sample size", "number of pairs")
+                        else f" or the {name}"
+                        for name in names[1:]
+                    )
+                ].append(f"the {design_named(test).title}")
+        if len(kinds) < 2:
+            return next(iter(kinds), "sample size")
+        *most, last = sorted(kinds, key=lambda kind: len(kinds[kind]))
+        return (
+            "".join(f"{kind} for {listed(kinds[kind])}, " for kind in most).replace(", sample", ", the sample")
+            + f"and otherwise the {last}"
         )
-        said.append(f"Entries are {what[0].lower() + what[1:] if what[1:2].islower() else what}.")
-    elif "n" in layout.show and found_n:
-        where = "Where it is not given, " * ("n" in words.grid.names)
-        said.append(f"{where}{words.result_label('n')} is the smallest size that reaches the target power.")
-    explained = {
-        name: q for name in layout.show if (q := words.grid.quantity(name)) and q.explained and results.used(name)
-    }
-    said += [f"{words.result_label(name)}: {quantity.help}." for name, quantity in explained.items()]
-    if "size" in layout.show and (nulls := results.used("size_at")):
-        pooled = [re.sub(r" = .*", "", null).replace("pooled", "the pooled") for null in nulls]
-        said.append(f"The size is taken at {listed(dict.fromkeys(pooled), 'or')}.")
-    if "effect_size" in layout.show and (kinds := results.used("effect_size_type")):
-        said.append(f"The effect size is {listed(kinds, 'or')}.")
-    return said
 
-
-def _only_confirms(words: Vocabulary, results: Results, name: str) -> bool:
-    is_setting = bool(words.grid.parameters[name].methods and results.used("true_method"))
-    return is_setting and all(is_idle(results, name, row) for row in range(len(results)))
-
-
-def _methods(words: Vocabulary, results: Results) -> list[str]:
-    tests = (results.value("test", row) or words.grid.tests[0] for row in range(len(results)))
-    used = dict.fromkeys((test, results.value("method", row)) for row, test in enumerate(tests))
-    # One name can stand for a different formula in each test.
-    described = {design_named(test).methods[method].phrase: method for test, method in used}
-    names = words.inputs("method", described.values())
-    parts = [
-        text if len(described) == 1 or text.startswith(names[method][:5].lower()) else f"{names[method]}, {text}"
-        for text, method in described.items()
-    ]
-    said = [f"Method{'s' * (len(parts) > 1)}: {'; '.join(parts)}."]
-    applied = (row for row in range(len(results)) if results.value("method", row) in ("exact", "simulated"))
-    if statistics := dict.fromkeys(filter(None, (results.value("statistic", row) for row in applied))):
-        said.append(f"The test applied uses {listed((words.grid.words[name].phrase for name in statistics), 'or')}.")
-    if confirmed := results.used("true_method"):
-        ways = (
-            f"{how} with {words.grid.words[test].phrase}" if test else how
-            for how, _, test in (way.partition(", ") for way in confirmed)
+    def _opening(self) -> Iterator[str]:
+        tests = (
+            listed((self._test(*each) for each in self.by_test.items()), "or")
+            if len(self.by_test) <= 3
+            else "each test"
         )
-        settings = [
-            f", with {listed((words.assignment(name, value) for value in results.used(name)), 'or')}"
-            for name in words.grid.names
-            if words.grid.parameters[name].in_note and _only_confirms(words, results, name)
+        tests += self._level()
+        only = self.layout.show[0] if len(self.layout.show) == 1 else None
+        solved = self.results.used(SOLVED)
+        if only in ("n", "n_total") and solved == ["n"] and len(self.by_test) == 1 and " (or" not in self._size():
+            powers = constants(self.grid, self.results).get("power") if "power" not in self.placed else None
+            size = self._size() if only == "n" else size_called("everyone")
+            goal = f"{stated(self.words, self.design, 'power', powers)} in " if powers else ""
+            self.said.update(("n", "power") if powers else ("n",))
+            opening = f"Entries are the {size} needed for {goal}{tests}"
+        elif only == "power":
+            opening = f"Entries are the power of {tests}"
+        elif only and self.layout.columns and only != "n":
+            label = _lowered(self.words.result_label(only))
+            opening = f"Entries are {'the ' if label[1:3].islower() else 'values of '}{label} for {tests}"
+        else:
+            opening = f"Results are for {tests}"
+        ways = {key: cited(key[1], sources) for key, sources in self.methods.items()}
+        if len(ways) == 1:
+            yield f"{opening}, by {next(iter(ways.values()))}."
+            return
+        yield f"{opening}."
+        names = self.words.inputs("method", [method for method, _ in ways])
+        is_labelled = "method" in (*self.placed, *self.layout.show)
+        parts = [
+            f"{text}, shown as “{names[method]}”"
+            if is_labelled and names[method][:5].lower() not in f"{text} "[: 5 if len(names[method]) < 5 else None]
+            else text
+            for (method, _), text in ways.items()
         ]
-        label = words.result_label("true_power")
-        said.append(f"{label}, at the formula's answer, is {listed(ways, 'or')}{''.join(settings)}.")
-    if results.used("se") or results.used("true_se"):
-        replicates = results.used("reps")
-        counts = [
-            f"{count:,.0f}".replace(",", "\u00a0" if words.style.decimal_comma else ",") for count in replicates[:5]
-        ]
-        seeds = [f"{seed:.0f}" for seed in results.used("seed")[:5]]
-        said.append(f"Simulations use {listed(counts, 'or')} replicates and seed {listed(seeds, 'or')}.")
-    return said
+        pause = ";" * (len(parts) > 2 or "shown" in parts[0])
+        yield f"Power is found by {'; '.join(parts[:-1])}{pause} or {parts[-1]}."
 
-
-def general_note(words: Vocabulary, layout: Layout, results: Results) -> str:
-    """The test, sidedness, alpha, method and what n counts, then the inputs that the layout does not show."""
-    grid, placed = words.grid, (*layout.rows, *layout.columns)
-    designs = [design_named(test) for test in grid.tests]
-    sides = dict.fromkeys(sidedness(design, results) for design in designs)
-    tests = f"{listed(design.title for design in designs)}, {listed(sides, 'or')}"
-    alphas = input_columns(grid, results, ["alpha"])[0].used()
-    if "alpha" in layout.show or not alphas or len(alphas) > _MOST_LISTED_VALUES:
-        level = "α as shown" if "alpha" in (*placed, *layout.show) else "α as in the tidy results"
-    else:
-        level = "α = " + listed(words.inputs("alpha", alphas).values(), "or")
-    said = [f"{capitalised(tests)}; {level}.", *_entries(words, layout, results)]
-    if not results.used("n") and "ok" in results.used("status"):
-        pass
-    elif len(designs) == 1:
-        said.append(f"{words.result_label('n')} counts {what_n_counts(results.used('n_counts'))}.")
-    else:
-        kinds = dict.fromkeys(
-            (results.value("test", row), results.value("n_counts", row)) for row in range(len(results))
-        )
-        said.append(
-            "n counts " + "; ".join(f"{counts} in the {design_named(test).title}" for test, counts in kinds) + "."
-        )
-    said += [*_methods(words, results), *_unplaced_inputs(words, layout, results), *_restatements(words, results)]
-    return " ".join([*said, *_statements(words, results)])
-
-
-def _statements(words: Vocabulary, results: Results) -> Iterator[str]:
-    for name, quantity in words.grid.quantities.items():
-        if quantity.stated and (texts := results.used(name)):
-            # Texts that differ only in a number that the table shows are given once.
-            general = dict.fromkeys(re.sub(r"(the margin|limit) of [-−\d.e+]*\d", r"\1", text) for text in texts)
-            yield f"{quantity.label}: {'; or '.join(general if len(texts) > 1 else texts)}."
-
-
-def _unplaced_inputs(words: Vocabulary, layout: Layout, results: Results) -> list[str]:
-    """Inputs that label no row or column: the same everywhere, or known from a case's label."""
-    grid, placed = words.grid, (*layout.rows, *layout.columns)
-    echoed = [name for name, how in _restated(grid).items() if len(results.used(how.column)) == 1]
-    names = [name for name in grid.names if name not in (*placed, *echoed) and grid.parameters[name].in_note]
-    # What only the true power allows for is said of that.
-    names = [name for name in names if not _only_confirms(words, results, name)]
-    cases = input_columns(grid, results, ["label"])[0] if "label" in placed else None
-    scopes: dict[str, list[str]] = {"Throughout": []}
-    hidden = []
-    for name, column in zip(names, input_columns(grid, results, names), strict=True):
-        values, everywhere = column.used(), not (column.codes < 0).any()
-        by_case = dict.fromkeys((cases.at(row), column.at(row)) for row in range(len(results))) if cases else {}
-        if by_case and len(by_case) == len(dict(by_case.keys())) and not (everywhere and len(values) == 1):
-            for case, value in by_case:
-                scopes.setdefault(f"For {case}", []).extend(
-                    [words.assignment(name, value)] if value is not None else []
-                )
-        elif len(values) == 1 and (everywhere or name not in layout.show):
-            scopes.setdefault("Throughout" if everywhere else "Where given", []).append(
-                words.assignment(name, values[0])
+    def _columns(self) -> Iterator[str]:
+        words, results, show = self.words, self.results, self.layout.show
+        is_mentioned = "n" in (*self.placed, *show) or "n" in self.grid.names
+        if is_mentioned and "n" not in self.said and results.used("n_counts") and results.used("n"):
+            is_smallest = (
+                "n" in show
+                and "n" in results.used(SOLVED)
+                and not any(NEAREST in note for note in results.used("note"))
             )
-        elif name not in layout.show:
-            hidden.append(name)
-    said = [f"{scope}, {listed(settings)}." for scope, settings in scopes.items() if settings]
-    return said + ([f"The tidy results give each case's {listed(hidden)}."] if hidden else [])
+            found = "; where it is not given, it is" if "n" in self.grid.names else "; it is"
+            yield (
+                f"Here {words.result_label('n')} is the {self._size()}"
+                + f"{found} the smallest that reaches the target power" * is_smallest
+                + "."
+            )
+        for name in show:
+            if (quantity := self.grid.quantity(name)) and quantity.explained and results.used(name):
+                yield f"“{words.result_label(name)}” is {quantity.help}."
+        if "size" in show and (nulls := results.used("size_at")):
+            pooled = [re.sub(r" = .*", "", null).replace("pooled", "the pooled") for null in nulls]
+            yield words.without_keys(f"It is taken at {listed(dict.fromkeys(pooled), 'or')}.").replace(
+                "It", "The size", 1
+            )
+        if "effect_size" in show and (kinds := results.used("effect_size_type")):
+            yield f"The effect size is {listed(kinds, 'or')}."
+        legends = {name: text for design in self.grid.designs for name, text in design.prose.legends.items()}
+        for name, text in legends.items():
+            if name in self.placed or (
+                name in self.grid.names and self.grid.parameters[name].kind == "flag" and any(self.grid.levels[name])
+            ):
+                yield text
 
+    def _confirmation(self) -> Iterator[str]:
+        words, results = self.words, self.results
+        if any(name.startswith("true_") for name in self.layout.show) and (confirmed := results.used("true_method")):
+            settings = [
+                f" with {listed((stated(words, self.design, name, value) for value in results.used(name)), 'or')}"
+                for name in self.grid.names
+                if self.grid.parameters[name].in_note and self._only_confirms(name)
+            ]
+            ways = listed((true_method(words, way) for way in confirmed), "or")
+            yield f"The true power at each formula's answer is found by {ways}{''.join(settings)}."
 
-def _restated(grid: Grid) -> dict[str, Restated]:
-    return {name: how for design in grid.designs for name, how in design.restated.items()}
+    def _simulation(self) -> Iterator[str]:
+        results, shows_true = self.results, any(name.startswith("true_") for name in self.layout.show)
+        if errors := [*results.used("se"), *(results.used("true_se") if shows_true else ())]:
+            thousands = "\u00a0" if self.words.style.decimal_comma else ","
+            counts = [f"{count:,.0f}".replace(",", thousands) for count in results.used("reps")[:5]]
+            seeds = [f"{seed:.0f}" for seed in results.used("seed")[:5]]
+            yield (
+                f"Simulations use {listed(counts, 'or')} replicates and seed {listed(seeds, 'or')}; for a simulated "
+                "power, the largest standard error is "
+                f"{Vocabulary(self.grid, replace(self.words.style, digits={})).result('se', max(errors))}."
+            )
 
+    def _inputs(self) -> Iterator[str]:
+        """Those that label no row or column: the same everywhere, or known from a case's label."""
+        grid, results = self.grid, self.results
+        restating = {name: how for design in grid.designs for name, how in design.restated.items()}
+        echoed = {name: how for name, how in restating.items() if len(results.used(how.column)) == 1}
+        names = [name for name in grid.names if self._is_noted(name) and name not in (*self.said, *echoed)]
+        cases = input_columns(grid, results, ["label"])[0] if "label" in self.placed else None
+        scopes: dict[str, list[str]] = defaultdict(list)
+        hidden = []
+        for name, column in zip(names, input_columns(grid, results, names), strict=True):
+            values, everywhere = column.used(), not (column.codes < 0).any()
+            pairs = ((cases.at(row), column.at(row)) for row in range(len(results))) if cases else ()
+            by_case = dict.fromkeys(pairs)
+            if by_case and len(by_case) == len(dict(by_case.keys())) and not (everywhere and len(values) == 1):
+                for case, value in by_case:
+                    scopes[f"“{case}” has"] += [self._stated(name, value)] if value is not None else []
+            elif len(values) == 1 and (everywhere or name not in self.layout.show):
+                scopes["All entries assume" if everywhere else "Some entries assume"].append(
+                    self._stated(name, values[0])
+                )
+            elif name not in self.layout.show:
+                hidden.append(_lowered(self.words.input_label(name)))
+        for name, how in restating.items():
+            if name in echoed and {name, *how.also_for} & set(grid.names):
+                scopes["All entries assume"].append(restated(self.words, how.name, results.used(how.column)[0]))
+            elif name in self.placed:
+                yield how.otherwise
+        by_label = [scope for scope, settings in scopes.items() if scope.startswith("“") and settings]
+        is_brief = len(by_label) <= _MOST_LISTED
+        for scope in sorted(scopes, key=lambda scope: scope in by_label):
+            if scopes[scope] and (is_brief or scope not in by_label):
+                yield f"{scope} {listed(scopes[scope])}."
+        if hidden or not is_brief:
+            yield f"The accompanying data file gives each case's {listed(hidden) if is_brief else 'inputs'}."
 
-def _restatements(words: Vocabulary, results: Results) -> Iterator[str]:
-    for name, how in _restated(words.grid).items():
-        if len(texts := results.used(how.column)) == 1 and {name, *how.also_for} & set(words.grid.names):
-            text = re.sub(r"( = -?\d+)\.(?=\d)", r"\1,", texts[0]) if words.style.decimal_comma else texts[0]
-            yield f"{capitalised(how.name)}: {text}."
-        elif name in words.grid.names:
-            yield how.otherwise
+    def _stated(self, name: str, value: Any) -> str:
+        owners = [design for design in self.grid.designs if name in design.parameters]
+        # One key can stand for groups in one test and for categories in another.
+        return (
+            stated(self.words, owners[0], name, value)
+            if len(owners) == 1 or name not in owners[0].prose.setup
+            else self.words.assignment(name, value)
+        )
 
-
-def shared_cautions(results: Results, mark_cells: bool) -> Sequence[str]:
-    """The cautions that are stated once for the table, in place of a mark on each cell."""
-    notes = [sentences(note) for note in results.used("note")]
-    everywhere = [text for text in notes[0] if all(text in others for others in notes)]
-    return everywhere if mark_cells else list(dict.fromkeys(text for each in notes for text in each))
+    def _statements(self) -> Iterator[str]:
+        for name, quantity in self.grid.quantities.items():
+            if quantity.stated and (texts := self.results.used(name)):
+                # Texts that differ only in a number that the table shows are given once.
+                general = dict.fromkeys(re.sub(r"(the margin|limit) of [-−\d.e+]*\d", r"\1", text) for text in texts)
+                yield quantity.stated.format("; or ".join(general if len(texts) > 1 else texts))

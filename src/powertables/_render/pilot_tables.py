@@ -4,12 +4,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from powertables._config.specs import Style, TableSpec
+from powertables._designs.sources import KIM_EOM, MAI_ZHANG
 from powertables._pilot.association import Measure, Undefined, expected_counts
 from powertables._pilot.data import Description, Pilot
 from powertables._pilot.measures import CAUTION, WHOLE_MEASURES, caution_for
 from powertables._render.document import NO_ANSWER, Column, Document, Entry, Note, Row, Table
+from powertables._render.footnotes import Footnotes
 from powertables._render.grid_tables import Disagreements, Marks
-from powertables._render.notes import Footnotes
 from powertables._render.rounding import input_texts, rounded, styled
 
 _SECTIONS = {
@@ -166,10 +167,11 @@ def description_document(spec: TableSpec, measures: Mapping[str, Measure], disag
     tables += [printer.analogous_anova()] if pilot.family else []
     tables.append(printer.table())
     alpha, power = (styled(input_texts([x], 2)[x], style, True) for x in (spec.content.alpha, spec.content.power))
-    test = "Chi-square test of independence" if pilot.counts else "Likelihood-ratio test of equal rates"
+    test = "chi-square test of independence" if pilot.counts else "likelihood-ratio test of equal rates"
+    source = KIM_EOM if pilot.counts else MAI_ZHANG
     said = [
-        f"{test}, two-sided; α = {alpha}. N counts everyone, and gives a replication a power of {power}. "
-        "Method: noncentral chi-square."
+        f"Power is that of a {test} at α = {alpha}, by the noncentral chi-square approximation ({source.citation}). "
+        f"A replication needs the total sample size N for a power of {power}."
     ]
     if pilot.counts:
         said.append("Ordinal measures take the categories in the order shown, and mean nothing if they have no order.")
@@ -179,7 +181,8 @@ def description_document(spec: TableSpec, measures: Mapping[str, Measure], disag
         )
     else:
         said.append("Variation is minus twice the Poisson log-likelihood without its constant, so it can be negative.")
-    notes = [Note("", text) for text in (" ".join(said), CAUTION, *spec.notes)]
+    own = style.standard_note
+    notes = [Note("", text) for text in (" ".join(said) if own is None else own, CAUTION, *spec.notes) if text]
     marked = (*printer.footnotes.notes(), *printer.marks.notes())
     return Document(
         spec.name,
@@ -188,4 +191,5 @@ def description_document(spec: TableSpec, measures: Mapping[str, Measure], disag
         tuple(tables),
         (*notes, *marked),
         style.decimal_comma,
+        (source.reference,) if own is None else (),
     )

@@ -1,5 +1,6 @@
 """Names and sentences that say how a figure was made."""
 
+import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -10,7 +11,6 @@ from powertables._grids.results import Results
 from powertables._grids.values import as_typed
 from powertables._render.rounding import decimals_for, input_texts, rounded, scientific, styled
 from powertables._solver.answer import IDLE, PRECISION, ROUNDS_UP, SOLVED
-from powertables._solver.declaration import Design
 
 _SMALLEST_FIXED = 1e-6
 
@@ -25,7 +25,8 @@ def listed(words: Iterable[str], last: str = "and") -> str:
 
 
 def capitalised(text: str) -> str:
-    return text[:1].upper() + text[1:]
+    """A symbol keeps its case."""
+    return text[:1].upper() + text[1:] if re.match(r"[a-z]{2}|a ", text) else text
 
 
 def what_n_counts(kinds: Sequence[str]) -> str:
@@ -33,16 +34,8 @@ def what_n_counts(kinds: Sequence[str]) -> str:
     return listed((kind for kind in kinds if "group 1" not in kinds or kind == "group 1" or "fixed" in kind), "or")
 
 
-def sidedness(design: Design, results: Results) -> str:
-    def of(row: int) -> str:
-        side = results.value("alternative", row) if "alternative" in design.parameters else None
-        if results.value("equivalence", row):
-            return "two one-sided tests"
-        if results.value("margin", row) is not None and side != "two-sided":
-            return "one-sided"
-        return design.words[side].phrase if side and side in design.words else "two-sided"
-
-    return listed(dict.fromkeys(map(of, range(len(results)))), "or")
+def with_article(text: str) -> str:
+    return f"{'an' if re.match(r'(?!one|uni)[aeiouAEIOU]|[FNRS][ D²]|8|1[18] ', text) else 'a'} {text}"
 
 
 class Vocabulary:
@@ -140,10 +133,17 @@ class Vocabulary:
         vectors = {v: least * (not parameter.is_share or max(_flat(v)) <= 1) for v in given if isinstance(v, tuple)}
         return {v: text(v, input_texts(_flat(v), vectors[v]) if v in vectors else shared) for v in given}
 
-    def assignment(self, name: str, value: Any) -> str:
-        text = self.inputs(name, [value])[value]
+    def without_keys(self, caution: str) -> str:
+        """The solver knows an input only by its key."""
+        keys = re.compile(r"\b(alpha|[a-z]+(\d+|(_[a-z]+)+))\b")
+        return keys.sub(lambda key: self._in_text(key[0]) if key[0] in self.grid.parameters else key[0], caution)
+
+    def _in_text(self, name: str) -> str:
         label = self.input_label(name)
-        label = label.lower() if label[1:2].islower() and name not in self.style.labels else label
+        return label.lower() if label[1:2].islower() and name not in self.style.labels else label
+
+    def assignment(self, name: str, value: Any) -> str:
+        text, label = self.inputs(name, [value])[value], self._in_text(name)
         return f"{label} = ({text})" if isinstance(value, tuple) and len(value) > 1 else f"{label} = {text}"
 
 

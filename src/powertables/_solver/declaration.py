@@ -38,6 +38,45 @@ class Picture:
 
 
 @dataclass(frozen=True)
+class Source:
+    # As in a note, and as in a list of references.
+    citation: str
+    reference: str
+
+
+@dataclass(frozen=True)
+class Called:
+    """A test's name within a sentence, without its article."""
+
+    text: str
+    # The parameters whose values the name already gives.
+    states: tuple[str, ...] = ()
+    # False for an omnibus test, which has no sides to choose from.
+    has_sides: bool = True
+
+
+@dataclass(frozen=True)
+class Prose:
+    """How notes and sentences speak of a design."""
+
+    # What is being compared, for someone who does not know the test's name.
+    compares: str
+    # By method or by statistic. A method followed by a parameter, as in "z margin", is for cells that give it.
+    sources: Mapping[str, Source]
+    # Given the inputs that are known. Without it, the design's title is used.
+    called: Callable[[Mapping[str, Any]], Called] | None = None
+    # Inputs that describe the study and not the effect, each put into words that can follow "with".
+    setup: Mapping[str, Callable[[Any], str]] = field(default_factory=dict)
+    # Inputs that the effect is held against, and those that are only assumed.
+    null: tuple[str, ...] = ()
+    assumed: tuple[str, ...] = ()
+    # What to say if an input labels rows or columns in a notation of its own.
+    legends: Mapping[str, str] = field(default_factory=dict)
+    # By method, the programs whose figures our tests or benchmarks hold it to.
+    programs: Mapping[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
 class Design:
     title: str
     # The first is the default.
@@ -48,6 +87,7 @@ class Design:
     # Checks what spans parameters, given the unknown, and sets up one model for each result row.
     models: Callable[[Cells, str], Sequence[Model]]
     example: str
+    prose: Prose
     # What `find` may name besides what is left out.
     findable: tuple[str, ...] = ("alpha",)
     # For each unknown, the results that a table shows if it is not told.

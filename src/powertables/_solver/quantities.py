@@ -20,8 +20,8 @@ class Quantity:
     explained: bool = False
     # It is a form of the effect, and so an answer when the effect is solved for.
     is_effect: bool = False
-    # Text that the table's note and the methods sentence always give, after its label.
-    stated: bool = False
+    # Text that the table's note and the methods sentence always give, within this sentence.
+    stated: str = ""
 
 
 def _wording(label: str, help: str, sampled: bool = False) -> Quantity:
@@ -45,13 +45,13 @@ LEADING = {
 FURTHER = {
     "n_counts": _wording("n counts", "what n counts"),
     "n_real": Quantity(
-        "Unrounded n", "the real root of a formula; empty if below the smallest design", 2, explained=True
+        "Unrounded n", "the formula's real root, unless that is below the smallest design", 2, explained=True
     ),
     "n_stable": Quantity("Stable n", "the size from which exact power stays at the target", 0, explained=True),
     "n_checked": Quantity("Checked to", "the largest n at which that was checked", 0),
     "n_low": Quantity("Lowest n", "lower end of a 95% interval for a simulated n", 0, True),
     "n_high": Quantity("Highest n", "upper end of that interval", 0, True),
-    "n_enrol": Quantity("Enrol", "n before dropout", 0, True, explained=True),
+    "n_enrol": Quantity("Enrol", "the n to recruit, before dropout", 0, True, explained=True),
     "n_enrol_total": Quantity("Enrol in all", "everyone before dropout", 0, True),
     "se": Quantity("SE", "standard error of simulated power", 4, True, bounded=True),
     "size": Quantity("Size", "the true type I error", 4, True, bounded=True, explained=True),
@@ -74,7 +74,11 @@ FURTHER = {
     "effect_size_type": _wording("Effect size type", "which one it is"),
 }
 ASSUMED = Quantity(
-    "Assumed", "an assumption made for a parameter that was left out", None, is_wording=True, stated=True
+    "Assumed",
+    "an assumption made for a parameter that was left out",
+    None,
+    is_wording=True,
+    stated="The calculation assumes {}.",
 )
 SCALE = Quantity(
     "Multiple", "the smallest detectable multiple of the given departures from the null", 3, True, explained=True

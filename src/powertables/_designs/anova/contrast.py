@@ -15,7 +15,7 @@ from powertables._solver.cells import Cells
 from powertables._solver.groups import Groups
 from powertables._solver.model import Remark
 
-_MIXED_WEIGHTS = "Approximate: the groups weight the measures differently; check with method simulated."
+_MIXED_WEIGHTS = "Approximate: the groups weight the measures differently; check by simulation."
 
 
 class Planned(OfOneDifference, AnovaModel):

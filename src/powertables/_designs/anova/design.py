@@ -53,6 +53,7 @@ from powertables._designs.anova.contrast import Planned
 from powertables._designs.anova.experiment import Experiment, SimulatedTest
 from powertables._designs.anova.factorial import Factorial
 from powertables._designs.anova.formula import AnovaModel, Pair, Term
+from powertables._designs.anova.prose import PROSE
 from powertables._designs.hypotheses import ALTERNATIVE, FAR_TAIL, sides
 from powertables._designs.shared_parameters import SIMULATION, UNEQUAL_GROUPS
 from powertables._errors import InputError, shown, suggest
@@ -228,7 +229,7 @@ def _p_values_need(batches: Sequence[Cells]) -> Iterable[tuple[bool, str]]:
 
 ANOVA = Design(
     title="analysis of variance",
-    methods={"noncentral": Word("Noncentral", "noncentral F distribution"), "simulated": SIMULATED},
+    methods={"noncentral": Word("Noncentral", "the noncentral F distribution"), "simulated": SIMULATED},
     own_parameters=(
         Parameter("design", "levels of each between (b) or within (w) factor, as in 2b*3w", "text", "Design"),
         Parameter("mu", "cell means; the last factor varies fastest", "vector", "μ", low=-1e50, high=1e50),
@@ -287,19 +288,18 @@ ANOVA = Design(
     left_out=_left_out,
     models=_models,
     example="design=2b*2w mu=[1.03,1.41,0.98,1.01] sd=1.03 r=0.8 power=0.8",
+    prose=PROSE,
     findable=("alpha", "scale"),
     shows={"f": ("f", "eta_squared")},
     results={
         "scale": SCALE,
         "epsilon": Quantity("ε", "population Greenhouse-Geisser epsilon", bounded=True),
         "f_gpower": Quantity(
-            "f (G*Power)", "SD of the term's means over the SD of the scores", explained=True, is_effect=True
+            "f (G*Power)", "the SD of the term's means over the SD of the scores", explained=True, is_effect=True
         ),
-        "f_population": Quantity("f (population)", "sqrt(ncp / N)", explained=True),
-        "f_spss": Quantity("f (SPSS)", "sqrt(ncp / df2), as in SPSS and ANOVA_exact", explained=True),
-        "partial_eta_squared": Quantity(
-            "Partial η²", "ncp / (ncp + df2)", bounded=True, explained=True, is_effect=True
-        ),
+        "f_population": Quantity("f (population)", "√(λ / N)", explained=True),
+        "f_spss": Quantity("f (SPSS)", "√(λ / df₂), as in SPSS and ANOVA_exact", explained=True),
+        "partial_eta_squared": Quantity("Partial η²", "λ / (λ + df₂)", bounded=True, explained=True, is_effect=True),
         "mean_f_spss": Quantity("Mean f (SPSS)", "mean of the replicates' f", 3, True),
         "mean_partial_eta_squared": Quantity(
             "Mean partial η²", "mean of the replicates' partial eta squared", 3, True, bounded=True
@@ -309,13 +309,15 @@ ANOVA = Design(
         "cell_means": Quantity("Cell means", "which mean sits in which cell", None, is_wording=True),
         "assumed": ASSUMED,
         "convention": Quantity(
-            "Convention", "what the effect size means, where programs differ", None, is_wording=True, stated=True
+            "Convention", "what the effect size means, where programs differ", None, is_wording=True, stated="Here {}."
         ),
     },
     words={
         **sides("contrast", "0"),
         "gg": Word("Greenhouse–Geisser"),
         "hf": Word("Huynh–Feldt"),
+        "holm": Word("Holm"),
+        "bonferroni": Word("Bonferroni"),
         "bh": Word("Benjamini–Hochberg"),
         "by": Word("Benjamini–Yekutieli"),
     },

@@ -24,10 +24,10 @@ _PATTERN = (
 _NOTHING_TO_CORRECT = "The sphericity correction has no effect here, as this test compares no more than two measures."
 _SPHERICAL = "The sphericity correction has no effect on the formula here, as the correlations satisfy sphericity."
 _NO_REPEATS = "The correlation has no effect, as no subject is measured twice."
-_NOT_SPHERICAL = "Approximate: sphericity does not hold for this term; check with method simulated."
+_NOT_SPHERICAL = "Approximate: sphericity does not hold for this term; check by simulation."
 _GIVEN_EPSILON = "Approximate: epsilon stands in for the correlations, and a real study estimates it."
-UNEQUAL_VARIANCES = "Approximate: the groups' variances differ; check with method simulated."
-_ESTIMATED_EPSILON = "Approximate: a real study estimates the correction from its data; check with method simulated."
+UNEQUAL_VARIANCES = "Approximate: the groups' variances differ; check by simulation."
+_ESTIMATED_EPSILON = "Approximate: a real study estimates the correction from its data; check by simulation."
 
 
 def corrected_epsilon(epsilon: Array, q: int, error_df: Any, correction: str) -> Array:

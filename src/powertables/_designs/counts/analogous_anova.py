@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 
 from powertables import _limits
+from powertables._designs import phrases, sources
 from powertables._designs.counts import typical_tables
 from powertables._designs.counts.methods import STATISTICS
 from powertables._designs.counts.noncentral import DENSITIES, SMALL_COUNTS, ChiSquareModel, small_counts, teeth
@@ -25,7 +26,7 @@ from powertables._numerics.arrays import Array, total
 from powertables._numerics.distributions import chi_square_critical, log_ratio_term
 from powertables._numerics.sampling import multinomial_tables
 from powertables._solver.cells import Cells
-from powertables._solver.declaration import Design, Word
+from powertables._solver.declaration import Design, Prose, Word
 from powertables._solver.groups import Groups
 from powertables._solver.model import Direction, Model, Remark
 from powertables._solver.parameters import LARGEST_EFFECT, Parameter
@@ -207,7 +208,7 @@ class SimulatedFromMeans(RejectionCounter, FromMeans):
         return super().refusal(cells, sizes)
 
 
-def _design(outcome: str, means: Parameter, example: str) -> Design:
+def _design(compares: str, outcome: str, means: Parameter, example: str) -> Design:
     def left_out(cells: Cells) -> Sequence[str]:
         if means.name not in cells:
             return [name for name in ("k", "v") if name not in cells]
@@ -230,7 +231,7 @@ def _design(outcome: str, means: Parameter, example: str) -> Design:
     return Design(
         title=f"analogous ANOVA (likelihood-ratio test) of {outcome} data",
         methods={
-            "noncentral": Word("Noncentral", "noncentral chi-square with Mai and Zhang's noncentrality"),
+            "noncentral": Word("Noncentral", "the noncentral chi-square approximation"),
             "simulated": SIMULATED,
         },
         own_parameters=(
@@ -243,17 +244,24 @@ def _design(outcome: str, means: Parameter, example: str) -> Design:
         left_out=left_out,
         models=models,
         example=example,
+        prose=Prose(
+            compares,
+            dict.fromkeys(("noncentral", "simulated"), sources.MAI_ZHANG),
+            setup={"k": phrases.counted("group")},
+        ),
         words=STATISTICS,
         pictures=DENSITIES,
     )
 
 
 BINARY_ANOVA = _design(
+    "Several proportions, as in an ANOVA",
     "binary",
     proportion("p", "each group's proportion, in place of k and v", "vector", spreads=True),
     "k=4 v=0.15 power=0.8",
 )
 COUNT_ANOVA = _design(
+    "Several rates of events, as in an ANOVA",
     "count",
     Parameter("rates", "each group's mean count, in place of k and v", "vector", "Rate", low=0, high=1e9, spreads=True),
     "rates=[1,1.2,1.5] power=0.8",

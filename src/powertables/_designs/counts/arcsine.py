@@ -17,7 +17,7 @@ from powertables._solver.groups import Groups
 from powertables._solver.model import Direction, Model, Remark
 from powertables._solver.parameters import Parameter
 
-ARCSINE = Word("Arcsine", "normal approximation after the arcsine transformation (Cohen's h)")
+ARCSINE = Word("Arcsine", "the normal approximation after the arcsine transformation")
 H = Parameter("h", "Cohen's h, in place of the proportions; it implies method arcsine", low=-math.pi, high=math.pi)
 
 

@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 
 from powertables import _limits
+from powertables._designs import phrases, sources
 from powertables._designs.counts import typical_tables
 from powertables._designs.counts.methods import METHODS, STATISTICS, statistic
 from powertables._designs.counts.noncentral import DENSITIES, SMALL_COUNTS, ChiSquareModel, small_counts, teeth
@@ -26,7 +27,7 @@ from powertables._numerics.arrays import Array, total
 from powertables._numerics.distributions import chi_square_ncp
 from powertables._numerics.sampling import multinomial_tables
 from powertables._solver.cells import Cells, MissingError
-from powertables._solver.declaration import Design
+from powertables._solver.declaration import Design, Prose
 from powertables._solver.groups import Groups
 from powertables._solver.model import Direction, Model, Remark, Report
 from powertables._solver.parameters import LARGEST_EFFECT, Parameter
@@ -219,6 +220,11 @@ def _models(cells: Cells, unknown: str) -> Sequence[Model]:
     return [model]
 
 
+def _proportions_of(counts: Sequence[Sequence[float]]) -> str:
+    rows = "; ".join(", ".join(f"{count:.15g}" for count in row) for row in counts)
+    return f"the proportions of the observed table ({rows})"
+
+
 CHI_SQUARE = Design(
     title="chi-square test",
     methods={name: METHODS[name] for name in ("noncentral", "simulated")},
@@ -244,6 +250,17 @@ CHI_SQUARE = Design(
     left_out=_left_out,
     models=_models,
     example="w=0.3 df=2 power=0.8",
+    prose=Prose(
+        "The rows and columns of a contingency table",
+        {"noncentral": sources.KIM_EOM, **sources.STATISTICS},
+        setup={
+            "df": phrases.counted("degree of freedom", "degrees of freedom"),
+            "k": phrases.counted("category", "categories"),
+            "shape": phrases.table_shape,
+            "counts": _proportions_of,
+        },
+        programs={"noncentral": "R's pwr, statsmodels"},
+    ),
     reports=_reports,
     words=STATISTICS,
     pictures=DENSITIES,

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from powertables._designs import sources
 from powertables._designs.counts.methods import METHODS
 from powertables._designs.counts.two_proportions import NORMAL_METHODS, Normal
 from powertables._designs.hypotheses import Hypothesis
@@ -19,7 +20,7 @@ from powertables._numerics.arrays import Array
 from powertables._numerics.distributions import chi_square_critical
 from powertables._numerics.enumeration import pooled_power
 from powertables._solver.cells import Cells
-from powertables._solver.declaration import Design, Picture
+from powertables._solver.declaration import Called, Design, Picture, Prose
 from powertables._solver.groups import Groups
 from powertables._solver.model import Model, Remark, Report
 from powertables._solver.parameters import ALPHA, N, Parameter
@@ -106,6 +107,13 @@ FORMULA_ERROR = Design(
     left_out=lambda cells: (),
     models=_models,
     example="n=20 p_mean=0.8",
+    prose=Prose(
+        "A power formula with exact power",
+        dict.fromkeys((*NORMAL_METHODS, "noncentral"), sources.DUNLAP),
+        lambda given: Called("two-sided Pearson test of two proportions", has_sides=False),
+        assumed=("p_mean", "step"),
+        setup={"step": lambda step: f"proportions in steps of {step:g}"},
+    ),
     findable=(),
     reports=lambda cells: "mean_abs_error",
     results={

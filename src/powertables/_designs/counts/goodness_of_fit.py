@@ -10,6 +10,7 @@ a rare category doubles or halves.
 
 from collections.abc import Sequence
 
+from powertables._designs import phrases, sources
 from powertables._designs.counts.methods import METHODS, count_model, statistic
 from powertables._designs.counts.populations import Populations, scaling_notes
 from powertables._designs.counts.vectors import (
@@ -24,6 +25,7 @@ from powertables._designs.counts.vectors import (
 )
 from powertables._designs.shared_parameters import SIMULATION, shares
 from powertables._solver.cells import Cells
+from powertables._solver.declaration import Prose
 from powertables._solver.groups import Groups
 from powertables._solver.model import Model
 from powertables._solver.parameters import Parameter
@@ -55,4 +57,10 @@ GOODNESS_OF_FIT = vector_design(
     ),
     models=_models,
     example="p=[0.1,0.2,0.3,0.4] power=0.9",
+    prose=Prose(
+        "The shares of several categories with stated ones",
+        {"noncentral": sources.LIU, **sources.STATISTICS},
+        setup={"k": phrases.counted("category", "categories")},
+        null=("p0",),
+    ),
 )

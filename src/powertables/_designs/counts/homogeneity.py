@@ -9,6 +9,7 @@ Source: Liu's Case V. Limits: a large-sample approximation, and there is no exac
 
 from collections.abc import Sequence
 
+from powertables._designs import phrases, sources
 from powertables._designs.counts.chi_square import SHAPE, EffectSize, shape_of
 from powertables._designs.counts.methods import METHODS, count_model, statistic
 from powertables._designs.counts.populations import Populations, scaling_notes
@@ -16,6 +17,7 @@ from powertables._designs.counts.vectors import vector_design, without_p
 from powertables._designs.shared_parameters import SIMULATION, UNEQUAL_GROUPS, shares
 from powertables._errors import InputError
 from powertables._solver.cells import Cells
+from powertables._solver.declaration import Prose
 from powertables._solver.groups import Groups
 from powertables._solver.model import Model
 
@@ -47,4 +49,9 @@ HOMOGENEITY = vector_design(
     ),
     models=_models,
     example="p=[[0.3,0.3,0.4],[0.4,0.3,0.3]] power=0.8",
+    prose=Prose(
+        "The shares of several categories, between groups",
+        {"noncentral": sources.LIU, "liu": sources.LIU, **sources.STATISTICS},
+        setup={"shape": phrases.table_shape},
+    ),
 )

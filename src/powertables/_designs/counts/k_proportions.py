@@ -8,6 +8,7 @@ Source: Liu's Cases I, II and IV, with weights. Limits: a large-sample approxima
 
 from collections.abc import Sequence
 
+from powertables._designs import phrases, sources
 from powertables._designs.counts.chi_square import EffectSize
 from powertables._designs.counts.methods import METHODS, count_model, statistic
 from powertables._designs.counts.populations import Populations
@@ -22,6 +23,7 @@ from powertables._designs.counts.vectors import (
 )
 from powertables._designs.shared_parameters import SIMULATION, UNEQUAL_GROUPS, proportion
 from powertables._solver.cells import Cells
+from powertables._solver.declaration import Prose
 from powertables._solver.groups import Groups
 from powertables._solver.model import Model
 
@@ -51,4 +53,10 @@ K_PROPORTIONS = vector_design(
     ),
     models=_models,
     example="p=[0.3,0.4,0.35] power=0.8",
+    prose=Prose(
+        "Several proportions, in separate groups",
+        {"noncentral": sources.LIU, "liu": sources.LIU, **sources.STATISTICS},
+        setup={"k": phrases.counted("group")},
+        null=("p0",),
+    ),
 )

@@ -59,10 +59,8 @@ from powertables._solver.question import SECONDS_PER_STEP
 from powertables._solver.simulation import SIMULATED, RejectionCounter
 
 METHODS = {
-    "noncentral": Word("Noncentral", "noncentral chi-square with Pearson's noncentrality"),
-    "liu": Word(
-        "Liu", "noncentral chi-square as in the programs of Liu's thesis, which pool the groups without weights"
-    ),
+    "noncentral": Word("Noncentral", "the noncentral chi-square approximation"),
+    "liu": Word("Liu", "a noncentral chi-square approximation that pools the groups without weights"),
     "exact": Word("Exact", "exact enumeration"),
     "simulated": SIMULATED,
 }
@@ -75,7 +73,7 @@ STATISTICS = {
     "fisher": Word("Fisher", "Fisher's exact test"),
 }
 _LIU_OVERSTATES = (
-    "Method liu divides by the true counts, not the pooled ones; as a rule that overstates power, so n is too small."
+    "Liu's formula divides by the true counts, not the pooled ones; as a rule that overstates power, so n is too small."
 )
 # What one evaluation costs besides its enumeration steps.
 _STEPS_TO_SET_UP = 4000

@@ -18,6 +18,7 @@ from typing import Any
 
 import numpy as np
 
+from powertables._designs import sources
 from powertables._designs.counts.arcsine import ARCSINE, H, from_h
 from powertables._designs.counts.methods import past_exact_limit
 from powertables._designs.counts.noncentral import teeth
@@ -28,7 +29,7 @@ from powertables._numerics import binomial_tests
 from powertables._numerics.arrays import Array
 from powertables._numerics.distributions import arcsine
 from powertables._solver.cells import Cells
-from powertables._solver.declaration import Design, Word
+from powertables._solver.declaration import Design, Prose, Word
 from powertables._solver.groups import Groups
 from powertables._solver.model import Direction, Model, Remark
 from powertables._solver.parameters import Parameter
@@ -114,14 +115,15 @@ ONE_PROPORTION = Design(
     title="test of one proportion",
     methods={
         "exact": Word("Exact", "exact enumeration of the binomial test"),
-        "z": Word("z", "normal approximation with the null's standard error"),
+        "z": Word("z", "the normal approximation with the standard error under the null hypothesis"),
         "z_corrected": Word(
-            "z, corrected", "normal approximation with the null's standard error and a continuity correction"
+            "z, corrected",
+            "the normal approximation with the standard error under the null hypothesis and a continuity correction",
         ),
-        "z_unpooled": Word("z, unpooled", "normal approximation with the sample's standard error"),
+        "z_unpooled": Word("z, unpooled", "the normal approximation with the sample's standard error"),
         "z_unpooled_corrected": Word(
             "z, unpooled and corrected",
-            "normal approximation with the sample's standard error and a continuity correction",
+            "the normal approximation with the sample's standard error and a continuity correction",
         ),
         "arcsine": ARCSINE,
     },
@@ -135,6 +137,15 @@ ONE_PROPORTION = Design(
     left_out=_left_out,
     models=_models,
     example="p=0.65 p0=0.5 power=0.8",
+    prose=Prose(
+        "One proportion with a value",
+        {
+            **dict.fromkeys(("exact", "z", "z_corrected", "z_unpooled", "z_unpooled_corrected"), sources.CHOW),
+            "arcsine": sources.COHEN,
+        },
+        null=("p0",),
+        programs={"arcsine": "R's pwr"},
+    ),
     implied=lambda given: {} if "p0" in given else {"method": "arcsine"},
     results=sided("p", "p", bounded=True),
     words=sides("p", "p₀"),

@@ -15,6 +15,7 @@ from typing import Any
 
 import numpy as np
 
+from powertables._designs import sources
 from powertables._designs.counts.methods import METHODS, STATISTICS, past_exact_limit, statistic, summed_rates
 from powertables._designs.counts.noncentral import teeth
 from powertables._designs.hypotheses import ALTERNATIVE, FAR_TAIL, Hypothesis, OfOneDifference, sides
@@ -24,7 +25,7 @@ from powertables._errors import InputError
 from powertables._numerics import binomial_tests
 from powertables._numerics.arrays import Array
 from powertables._solver.cells import Cells
-from powertables._solver.declaration import Design, Word
+from powertables._solver.declaration import Design, Prose, Word
 from powertables._solver.model import Direction, Model, Remark
 from powertables._solver.parameters import Parameter
 from powertables._solver.quantities import sided
@@ -117,7 +118,7 @@ def _models(cells: Cells, unknown: str) -> Sequence[Model]:
 
 PAIRED_PROPORTIONS = Design(
     title="McNemar test of paired proportions",
-    methods={"z": Word("z", "normal approximation (Connor)"), "exact": METHODS["exact"]},
+    methods={"z": Word("z", "the normal approximation"), "exact": METHODS["exact"]},
     own_parameters=(
         proportion("p10", "share of pairs with a success on the first occasion only", label="p₁₀"),
         proportion("p01", "and on the second only", label="p₀₁"),
@@ -131,6 +132,9 @@ PAIRED_PROPORTIONS = Design(
     left_out=_left_out,
     models=_models,
     example="p10=0.2 p01=0.1 power=0.8",
+    prose=Prose(
+        "Two proportions on the same subjects, or in matched pairs", {"z": sources.CONNOR, "exact": sources.MCNEMAR}
+    ),
     results=sided("p10", "p₁₀", bounded=True) | sided("p01", "p₀₁", bounded=True),
     words={"pearson": STATISTICS["pearson"], "binomial": Word("Binomial", "the conditional binomial test")}
     | sides("p₁₀", "p₀₁"),

@@ -26,6 +26,7 @@ from typing import Any
 
 import numpy as np
 
+from powertables._designs import sources
 from powertables._designs.counts.arcsine import ARCSINE, H, from_h
 from powertables._designs.counts.methods import METHODS, STATISTICS, statistic
 from powertables._designs.counts.noncentral import DENSITIES, small_counts
@@ -39,20 +40,22 @@ from powertables._numerics import rough_power, score_test
 from powertables._numerics.arrays import Array, divide
 from powertables._numerics.distributions import arcsine
 from powertables._solver.cells import Cells, MissingError
-from powertables._solver.declaration import Design, Word
+from powertables._solver.declaration import Design, Prose, Word
 from powertables._solver.groups import Groups
 from powertables._solver.model import Direction, Model, Remark
 from powertables._solver.parameters import LARGEST_EFFECT, Parameter
 from powertables._solver.quantities import sided
 
 NORMAL_METHODS = {
-    "z": Word("z", "normal approximation with the pooled standard error under the null (Fleiss)"),
-    "z_unpooled": Word("z, unpooled", "normal approximation with the unpooled standard error"),
+    "z": Word("z", "the normal approximation with the standard error under the null hypothesis"),
+    "z_unpooled": Word("z, unpooled", "the normal approximation with the unpooled standard error"),
     "z_corrected": Word(
-        "z, corrected", "normal approximation with the pooled standard error and a continuity correction"
+        "z, corrected",
+        "the normal approximation with the standard error under the null hypothesis and a continuity correction",
     ),
     "z_unpooled_corrected": Word(
-        "z, unpooled and corrected", "normal approximation with the unpooled standard error and a continuity correction"
+        "z, unpooled and corrected",
+        "the normal approximation with the unpooled standard error and a continuity correction",
     ),
     "arcsine": ARCSINE,
 }
@@ -173,6 +176,22 @@ def _models(cells: Cells, unknown: str) -> Sequence[Model]:
 
 _RATIO: dict[str, Any] = {"low": 1 / LARGEST_EFFECT, "high": LARGEST_EFFECT}
 
+_SOURCES = {
+    "z": sources.FLEISS,
+    "z_corrected": sources.FLEISS,
+    "z_unpooled": sources.CHOW,
+    "z_unpooled_corrected": sources.CHOW,
+    "arcsine": sources.COHEN,
+    "noncentral": sources.COHEN,
+    "liu": sources.LIU,
+    # With a margin, the standard error under the null comes from the restricted estimates.
+    "z margin": sources.FARRINGTON_MANNING,
+    "z equivalence": sources.FARRINGTON_MANNING,
+    "z_corrected margin": sources.FARRINGTON_MANNING,
+    "z_corrected equivalence": sources.FARRINGTON_MANNING,
+}
+
+
 TWO_PROPORTIONS = Design(
     title="test of two independent proportions",
     methods=NORMAL_METHODS | METHODS,
@@ -192,6 +211,11 @@ TWO_PROPORTIONS = Design(
     left_out=_left_out,
     models=_models,
     example="p1=0.45 p2=0.25 power=0.9",
+    prose=Prose(
+        "Two proportions, in separate groups",
+        {**_SOURCES, **sources.STATISTICS},
+        programs={"z": "R's power.prop.test", "arcsine": "R's pwr"},
+    ),
     implied=lambda given: {} if "p1" in given or "p2" in given else {"method": "arcsine"},
     results={
         **sided("p1", "p₁", bounded=True),

@@ -16,6 +16,7 @@ from typing import Any
 
 import numpy as np
 
+from powertables._designs import sources
 from powertables._designs.hypotheses import ALTERNATIVE, FAR_TAIL, Hypothesis, OfOneDifference, sides
 from powertables._designs.normal_test import both_tails
 from powertables._errors import InputError
@@ -25,7 +26,7 @@ from powertables._numerics.distributions import fisher_z, normal_cdf, normal_cri
 from powertables._numerics.needed_effect import real_size
 from powertables._numerics.student import t_critical
 from powertables._solver.cells import Cells
-from powertables._solver.declaration import Design, Word
+from powertables._solver.declaration import Design, Prose, Word
 from powertables._solver.groups import Groups
 from powertables._solver.model import Direction, Model
 from powertables._solver.parameters import Parameter
@@ -138,8 +139,8 @@ def _models(cells: Cells, unknown: str) -> Sequence[Model]:
 CORRELATION = Design(
     title="test of a correlation",
     methods={
-        "exact": Word("Exact", "exact distribution of r"),
-        "z": Word("z", "normal approximation after Fisher's transformation"),
+        "exact": Word("Exact", "the exact distribution of r"),
+        "z": Word("z", "the normal approximation after Fisher's transformation"),
         "cohen": Word("Cohen", "Cohen's normal approximation to the t test"),
     },
     own_parameters=(
@@ -151,6 +152,12 @@ CORRELATION = Design(
     left_out=lambda cells: () if "r" in cells else ("r",),
     models=_models,
     example="r=0.3 power=0.8",
+    prose=Prose(
+        "A correlation with zero, or with a value",
+        {"exact": sources.HOTELLING, "z": sources.FISHER_Z, "cohen": sources.COHEN},
+        null=("r0",),
+        programs={"cohen": "R's pwr"},
+    ),
     results=sided("r", "r", bounded=True),
     words=sides("r", "r₀"),
 )

@@ -12,12 +12,13 @@ from typing import Any
 import numpy as np
 
 from powertables import _limits
+from powertables._designs import phrases, sources
 from powertables._errors import InputError
 from powertables._numerics.arrays import Array, divide
 from powertables._numerics.distributions import chi_square_ncp, f_power
 from powertables._numerics.needed_effect import f_ncp, proportional_size
 from powertables._solver.cells import Cells
-from powertables._solver.declaration import Design, Word
+from powertables._solver.declaration import Design, Prose, Word
 from powertables._solver.model import NO_EFFECT, Direction, Model, Remark
 from powertables._solver.parameters import LARGEST_EFFECT, Parameter
 
@@ -77,7 +78,7 @@ _COUNT: dict[str, Any] = {"low": 1, "high": _limits.DEGREES_OF_FREEDOM, "whole":
 
 REGRESSION = Design(
     title="F test in a linear regression",
-    methods={"noncentral": Word("Noncentral", "noncentral F distribution")},
+    methods={"noncentral": Word("Noncentral", "the noncentral F distribution")},
     own_parameters=(
         Parameter("f2", "Cohen's f squared", label="f²", low=0, high=LARGEST_EFFECT),
         Parameter(
@@ -89,5 +90,13 @@ REGRESSION = Design(
     left_out=_left_out,
     models=_models,
     example="f2=0.15 predictors=3 power=0.8",
+    prose=Prose(
+        "A regression's predictors with none, or with fewer",
+        {"noncentral": sources.COHEN},
+        setup={
+            "predictors": phrases.counted("predictor"),
+            "tested": lambda count: f"{phrases.spelled(count)} of them under test",
+        },
+    ),
     shows={"f2": ("f2", "r_squared")},
 )

@@ -23,6 +23,7 @@ from typing import Any
 import numpy as np
 import scipy
 
+from powertables._designs import sources
 from powertables._designs.hypotheses import ALTERNATIVE, FAR_TAIL, NULL_HYPOTHESIS, Hypothesis, OfOneDifference, margins
 from powertables._designs.normal_test import NormalTest
 from powertables._designs.shared_parameters import UNEQUAL_GROUPS
@@ -33,7 +34,7 @@ from powertables._numerics.distributions import log1p, normal_critical, probit
 from powertables._numerics.needed_effect import f_ncp, proportional_size, t_ncp
 from powertables._numerics.student import between, beyond, t_critical
 from powertables._solver.cells import Cells, MissingError
-from powertables._solver.declaration import Design, Word
+from powertables._solver.declaration import Called, Design, Prose, Word
 from powertables._solver.groups import Groups
 from powertables._solver.model import Direction, Model, Remark
 from powertables._solver.parameters import LARGEST_EFFECT, Parameter
@@ -221,11 +222,22 @@ def _models(cells: Cells, unknown: str) -> Sequence[Model]:
     return [kinds[cells["method"]](cells, _effect_name(cells))]
 
 
+def _called(given: Mapping[str, Any]) -> Called:
+    names = {
+        "two_sample": "t test of two independent means",
+        "paired": "t test of paired means",
+        "one_sample": "t test of one mean",
+        "crossover": "t test in a two-period crossover",
+    }
+    name = names.get(given.get("type", ""), "t test")
+    return Called(name.replace("t test", "Welch test") if "sds" in given else name, ("type",))
+
+
 T_TEST = Design(
     title="t test",
     methods={
-        "noncentral": Word("Noncentral", "noncentral t distribution"),
-        "z": Word("z", "normal approximation, with the SD taken as known"),
+        "noncentral": Word("Noncentral", "the noncentral t distribution"),
+        "z": Word("z", "the normal approximation for a known SD"),
     },
     own_parameters=(
         Parameter(
@@ -258,6 +270,19 @@ T_TEST = Design(
     left_out=lambda cells: () if (name := _effect_name(cells)) in cells else (name,),
     models=_models,
     example="d=0.5 power=0.8",
+    prose=Prose(
+        "Two means, or one mean with a value",
+        {
+            "noncentral": sources.COHEN,
+            "z": sources.CHOW,
+            "noncentral margin": sources.CHOW,
+            "noncentral equivalence": sources.OWEN,
+        },
+        _called,
+        setup={"type": lambda kind: f"a {kind.replace('_', '-')} design"},
+        assumed=("sd", "sds", "cv"),
+        programs={"noncentral": "R's pwr, statsmodels"},
+    ),
     confirms_by=("exact",),
     results={
         **sided("d", "d"),

@@ -3,7 +3,8 @@
 import re
 import unicodedata
 
-_MARKDOWN = re.compile(r"[\\`*\[\]|#~$]|(?<![^\W_])_|_(?![^\W_])|^[-+>=](?![\d.,])|(?<=\d)[.)](?= )")
+_MARKDOWN = re.compile(r"[\\`*\[\]|#~$]|(?<![^\W_])_|_(?![^\W_])|^[-+=](?![\d.,])|^>|(?<=\d)[.)](?= )")
+_ADDRESS = re.compile(r"((?:(?:https?|ftp)://|www\.)[^\s<>]*[^\s<>.,;:!?)'\"])", re.IGNORECASE)
 _NUMBER = re.compile(r"[+-]?[0-9]*[.,]?[0-9]+(e[+-]?[0-9]+)?")
 
 
@@ -20,8 +21,19 @@ def one_line(text: str) -> str:
 
 
 def markdown(text: str) -> str:
-    text = one_line(text).strip()
+    """GitHub links a bare address before it reads escapes, so one that needs any is written as a link."""
+    written = ""
+    for index, piece in enumerate(_ADDRESS.split(one_line(text).strip())):
+        shown = _markdown_text(piece)
+        if index % 2 and (shown != piece or not text.endswith(piece)):
+            target = re.sub(r"[\\|]", lambda match: f"%{ord(match[0]):X}", piece).replace("&", "&amp;")
+            written = re.sub("!$", r"\\!", written)
+            shown = f"[{shown}](<{'http://' * piece.lower().startswith('www')}{target}>)"
+        written += shown
+    return written
 
+
+def _markdown_text(text: str) -> str:
     def escape(match: re.Match[str]) -> str:
         # A full stop after a number starts a list only at the start of a line.
         harmless = match[0] in ".)" and not text[: match.start()].isdigit()

@@ -4,6 +4,7 @@ import re
 import unicodedata
 
 from powertables._render.formats.escaping import one_line
+from powertables._render.formats.symbols import runs
 
 FONT_SIZE = 9.0
 FALLBACK = r"\ptchar"
@@ -38,9 +39,25 @@ _REPLACEMENTS = {
         "•": r"\textbullet{}",
     },
 }
-# Latin letters that the T1 encoding lacks.
-_NOT_IN_T1 = "ĦħĸĿŀŉŦŧſ"
-_SYMBOL = re.compile(r"([A-Za-z])([₀-₉]*)(?=$| = )")
+# Under XeLaTeX and LuaLaTeX, a T1 font prints the wrong letter for many of these unless they are commands.
+_COMMANDS = (
+    "¡textexclamdown ¢textcent £pounds ¤textcurrency ¥textyen ¦textbrokenbar §S ¨textasciidieresis ©textcopyright "
+    "ªtextordfeminine «guillemotleft ¬textlnot ®textregistered ¯textasciimacron °textdegree ´textasciiacute ¶P "
+    "ºtextordmasculine »guillemotright ¼textonequarter ½textonehalf ¾textthreequarters ¿textquestiondown ÆAE ÐDH ØO "
+    "ÞTH ßss æae ðdh ÷textdiv øo þth ĐDJ đdj ıi ĲIJ ĳij ŁL łl ŊNG ŋng ŒOE œoe „quotedblbase ™texttrademark"
+)
+_REPLACEMENTS |= {word[0]: rf"\{word[1:]}{{}}" for word in _COMMANDS.split()} | {"\u00a0": "~", "\u00ad": r"\-"}
+_ACCENTS = dict(
+    zip(
+        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0323\u0327\u0328",
+        "`'^~=u.\"rHvdck",
+        strict=True,
+    )
+)
+for _code in (*range(0xC0, 0x250), *range(0x1E00, 0x1F00)):
+    _letter, *_marks = list(unicodedata.normalize("NFD", chr(_code)))
+    if _letter.isascii() and len(_marks) == 1 and _marks[0] in _ACCENTS:
+        _REPLACEMENTS[chr(_code)] = rf"\{_ACCENTS[_marks[0]]}{{{_letter}}}"
 # In ems, a little above Latin Modern's and Times's own.
 _WIDTHS = {
     **dict.fromkeys("0123456789", 0.52),
@@ -51,7 +68,7 @@ _WIDTHS |= {**dict.fromkeys("mw%@&#+=<>", 0.87), **dict.fromkeys("MW", 1.08)}
 
 
 def _is_printable(char: str) -> bool:
-    return char in _REPLACEMENTS or (ord(char) < 0x180 and char not in _NOT_IN_T1)
+    return char in _REPLACEMENTS or char.isascii()
 
 
 def _character(char: str) -> str:
@@ -87,9 +104,13 @@ def escaped(text: str, room: float = 200.0) -> str:
     return " ".join(words)
 
 
-def heading(text: str, room: float = 200.0) -> str:
-    """Likewise, with a one-letter symbol in italics."""
-    if not (symbol := _SYMBOL.match(text)):
-        return escaped(text, room)
-    subscript = unicodedata.normalize("NFKC", symbol[2])
-    return f"${symbol[1]}" + (f"_{{{subscript}}}$" if subscript else "$") + escaped(text[symbol.end() :], room)
+def with_symbols(text: str, is_heading: bool = False) -> str:
+    """Likewise, with symbols in italics."""
+
+    def symbol(piece: str) -> str:
+        subscript = unicodedata.normalize("NFKC", piece[1:].removesuffix("²"))
+        return f"${piece[0]}" + f"_{{{subscript}}}" * bool(subscript) + "^{2}" * piece.endswith("²") + "$"
+
+    return "".join(
+        symbol(piece) if is_symbol else escaped(piece) for piece, is_symbol in runs(one_line(text), is_heading)
+    )

@@ -6,13 +6,15 @@ from pathlib import Path
 from typing import Any
 
 import jinja2
-from jinja2.sandbox import SandboxedEnvironment
 from markupsafe import Markup, escape
 
 from powertables._config.specs import Style
 from powertables._errors import InputError
 from powertables._render.document import Document, Entry, Table
 from powertables._render.formats import escaping, latex_layout, latex_text
+from powertables._render.formats.fitting import Page
+from powertables._render.formats.symbols import runs
+from powertables._render.formats.templating import Environment
 
 TEMPLATES = Path(__file__).parent / "templates"
 _SUPERSCRIPTS = str.maketrans("abcdefghijklmnoprstuvwxyz", "ᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵏˡᵐⁿᵒᵖʳˢᵗᵘᵛʷˣʸᶻ")
@@ -88,27 +90,25 @@ def _csv_lines(table: Table, decimal_comma: bool) -> list[Markup]:
     return [Markup(delimiter.join(escaping.csv_field(text, delimiter) for text in line)) for line in lines]
 
 
+def _html_symbols(text: str, is_heading: bool = False) -> Markup:
+    pieces = runs(escaping.one_line(text), is_heading)
+    return Markup().join(
+        Markup("<i>{}</i>{}").format(piece[0], piece[1:]) if is_symbol else piece for piece, is_symbol in pieces
+    )
+
+
 @cache
-def environment(kind: str) -> jinja2.Environment:
-    """Whatever a template prints is escaped for its format, unless it is marked `safe`."""
-
-    def finalize(value: Any) -> str:
-        return value if isinstance(value, Markup) else _ESCAPES[kind](str(value))
-
-    made = SandboxedEnvironment(
-        *(_LATEX_DELIMITERS if kind == "tex" else ()),
-        loader=jinja2.FileSystemLoader(TEMPLATES),
-        finalize=finalize,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        keep_trailing_newline=True,
+def environment(kind: str) -> Environment:
+    made = Environment(_ESCAPES[kind], TEMPLATES, _LATEX_DELIMITERS if kind == "tex" else ())
+    italics: Callable[[str, bool], str] = {"tex": latex_text.with_symbols, "html": _html_symbols}.get(
+        kind, lambda text, is_heading: _ESCAPES[kind](text)
     )
     made.filters |= {
         "markdown_lines": _markdown_lines,
         "plain_lines": _plain_lines,
         "csv_lines": _csv_lines,
         "raised": raised,
+        "symbols": lambda text, is_heading=False: made.safe(italics(text, is_heading)),
     }
     return made
 
@@ -130,7 +130,11 @@ def user_template(kind: str, text: str) -> jinja2.Template:
 def render(document: Document, kind: str, style: Style) -> str:
     context: dict[str, Any] = {"document": document, "table": document.tables[0]}
     if kind == "tex":
-        context |= {"panels": latex_layout.panels(document, style.text_width), "font_size": latex_text.FONT_SIZE}
+        context |= {
+            "parts": latex_layout.parts(document, Page.of(style)),
+            "size": style.font_size,
+            "floats": style.floats,
+        }
     if kind not in style.templates:
         text = fill(f"table.{kind}", **context)
     else:

@@ -2,7 +2,6 @@
 
 import io
 import re
-import zipfile
 from collections.abc import Sequence
 from typing import Any
 
@@ -12,6 +11,7 @@ from openpyxl.utils import get_column_letter
 
 from powertables._render.document import Document, Entry, Table
 from powertables._render.formats.escaping import one_line
+from powertables._render.formats.office import without_times
 from powertables._render.formats.text_formats import raised
 
 _LONGEST_SHEET_NAME = 31
@@ -96,15 +96,4 @@ def workbook(documents: Sequence[Document]) -> bytes:
             _put_text(sheet, line, 1, f"{raised(note.mark)} {note.text}".strip())
     saved = io.BytesIO()
     book.save(saved)
-    return _without_times(saved)
-
-
-def _without_times(saved: io.BytesIO) -> bytes:
-    result = io.BytesIO()
-    with zipfile.ZipFile(saved) as source, zipfile.ZipFile(result, "w") as target:
-        for name in source.namelist():
-            content = source.read(name)
-            if name == "docProps/core.xml":
-                content = re.sub(rb"<dcterms:(created|modified)\b.*?</dcterms:\1>", b"", content)
-            target.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
-    return result.getvalue()
+    return without_times(saved)

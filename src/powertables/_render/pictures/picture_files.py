@@ -36,7 +36,7 @@ _SETTINGS = {
 
 @dataclass(frozen=True)
 class Drawn:
-    # As SVG and as PDF, by suffix, with no dates in them.
+    # As SVG, PDF and PNG, by suffix, with no dates in them.
     files: dict[str, bytes]
     # What it shows whatever Matplotlib's version: sums that any plotted value moves, and its words.
     numbers: list[float]
@@ -75,9 +75,14 @@ def draw(spec: FigureSpec) -> Drawn:
             for axis in (axes.yaxis, *([axes.xaxis] if spec.kind != "means" else [])):
                 axis.set_major_formatter(FuncFormatter(lambda x, _: f"{x:.10g}".replace(".", ",")))
         files = {}
-        for suffix, date in (("svg", "Date"), ("pdf", "CreationDate")):
+        for suffix, date in (("svg", "Date"), ("pdf", "CreationDate"), ("png", "Software")):
             saved = io.BytesIO()
-            figure.savefig(saved, format=suffix, metadata={date: None, "Creator": None, "Title": one_line(spec.title)})
+            figure.savefig(
+                saved,
+                format=suffix,
+                dpi=200 if suffix == "png" else "figure",
+                metadata={date: None, "Creator": None, "Title": one_line(spec.title)},
+            )
             files[suffix] = saved.getvalue()
             figure.set_layout_engine("none")
     return Drawn(files, _plotted(figure), _written(figure))

@@ -1,0 +1,17 @@
+"""What the Word and Excel files share."""
+
+import io
+import re
+import zipfile
+
+
+def without_times(saved: io.BytesIO) -> bytes:
+    """So that a rerun gives the same bytes."""
+    result = io.BytesIO()
+    with zipfile.ZipFile(saved) as source, zipfile.ZipFile(result, "w") as target:
+        for name in source.namelist():
+            content = source.read(name)
+            if name == "docProps/core.xml":
+                content = re.sub(rb"<dcterms:(created|modified)\b.*?</dcterms:\1>", b"", content)
+            target.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
+    return result.getvalue()
