@@ -1,12 +1,19 @@
 """The command line and the pipeline, start-up included."""
 
+import http.client
 import importlib.util
+import re
 import shutil
+import subprocess
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
+from urllib.parse import urlencode
 
 from measuring import agree, command, duration, heading, line, r_has, seconds_of, target, timed
+
+from powertables import solve
 
 ROOT = Path(__file__).parents[1]
 POWERTABLES, SNAKEMAKE = (Path(sys.executable).with_name(name) for name in ("powertables", "snakemake"))
@@ -44,6 +51,37 @@ def calculator() -> None:
         target("calculator, times that import", seconds / importing, at_most=1)
     else:
         line("statsmodels: skipped, as it is not installed")
+
+
+def browser() -> None:
+    heading("A formula's answer from powertables serve, beside powertables.solve")
+    questions = {
+        "chi_square": {"w": 0.3, "df": 2, "power": 0.8},
+        "t_test": {"d": 0.5, "power": 0.8},
+        "two_proportions": {"p1": 0.45, "p2": 0.25, "power": 0.9},
+        "anova": {"design": "3b", "f": 0.25, "power": 0.8},
+    }
+    with subprocess.Popen(
+        [POWERTABLES, "serve", "--port", "0", "--no-browser"], stdout=subprocess.PIPE, text=True
+    ) as server:
+        connection = http.client.HTTPConnection(re.search(r"//(.*?)/", server.stdout.readline())[1])
+
+        def fetch(path: str) -> None:
+            connection.request("GET", path)
+            response = connection.getresponse()
+            agree(response.status == 200 and bool(response.read()), path)
+
+        try:
+            for test, given in questions.items():
+                own = timed(partial(solve, test, **given), 21)[0]
+                page, api = (
+                    timed(partial(fetch, f"{route}?{urlencode({'test': test} | given)}"), 21)[0]
+                    for route in ("/", "/api/solve")
+                )
+                line(f"{test}: solve {duration(own)}, the API {duration(api)}, the page {duration(page)}")
+                target(f"the page for {test}, ms on top", 1000 * (page - own), at_most=30)
+        finally:
+            server.kill()
 
 
 def pipeline() -> None:

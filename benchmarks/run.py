@@ -15,6 +15,7 @@ PARTS = [
     library.exact,
     library.simulated,
     commands.calculator,
+    commands.browser,
     commands.pipeline,
     commands.scaling,
     commands.reading,

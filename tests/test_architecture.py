@@ -57,7 +57,18 @@ def test_only_the_designs_name_a_test_or_its_own_parameters():
             "d",
         }
     )
-    for package in ("_solver", "_files", "_grids", "_config", "_checking", "_render", "_pipeline", "_cli"):
+    for package in (
+        "_solver",
+        "_files",
+        "_grids",
+        "_config",
+        "_checking",
+        "_render",
+        "_pipeline",
+        "_calculator",
+        "_web",
+        "_cli",
+    ):
         for path in (SOURCE / package).rglob("*.py"):
             texts = {
                 node.value for node in ast.walk(ast.parse(path.read_text("utf-8"))) if isinstance(node, ast.Constant)

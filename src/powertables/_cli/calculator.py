@@ -1,7 +1,6 @@
 """The command solve: one question or a small grid, without a config and without Snakemake."""
 
 import json
-import re
 import sys
 from argparse import Namespace
 from collections.abc import Mapping
@@ -10,38 +9,20 @@ from pathlib import Path
 from typing import Any
 
 from powertables import _limits
+from powertables._calculator.answers import Answered, with_true_power
+from powertables._calculator.typed import typed_value
 from powertables._cli.help_text import solve_help
-from powertables._config.specs import Style
 from powertables._designs.registry import MODULES, design_named
 from powertables._errors import InputError, shown
-from powertables._files.yaml_text import parse_yaml
 from powertables._grids import values
-from powertables._grids.grid import Grid, blamed, build_grid, parameter_named
-from powertables._grids.results import Results, Survey, compute, survey, tidy
+from powertables._grids.grid import Grid, build_grid
+from powertables._grids.results import Survey, survey
 from powertables._pilot.options import OPTION_HELP
-from powertables._render.sentence import answer_lines, methods_sentence
-from powertables._render.wording import Vocabulary
+from powertables._render.document import Document
+from powertables._render.sentence import answer_lines
 from powertables._solver.cells import MissingError
 from powertables._solver.declaration import Design
 from powertables._solver.question import TooManyUnknownsError
-
-_MOST_SENTENCES = 3
-_QUICK_SECONDS = 0.6
-
-
-def _typed(design: Design, name: str, text: str) -> Any:
-    """A value from the command line, where a list may go without its brackets."""
-    if name == "where":
-        return text
-    parameter, text = parameter_named(design, name), text.strip()
-    if not text.startswith(("[", "{")):
-        # 0,05 and 1,000 stay whole, to be refused as numbers with a comma.
-        is_list = "," in text and parameter.kind != "text" and not re.fullmatch(r"-?0,\d+|\d{1,3}(,\d{3})+", text)
-        if not is_list or parameter.from_file:
-            return text
-        text = f"[{text}]"
-    with blamed(name):
-        return parse_yaml(text)
 
 
 def _assignments(design: Design, words: list[str]) -> dict[str, Any]:
@@ -52,7 +33,7 @@ def _assignments(design: Design, words: list[str]) -> dict[str, Any]:
             raise InputError(f"expected name=value and found {shown(word)}. Put a value that holds spaces in quotes.")
         if name in given:
             raise InputError("it is given twice. For several values, write a list: [1,2].", key=name)
-        given[name] = _typed(design, name, text)
+        given[name] = typed_value(design, name, text)
     return given
 
 
@@ -81,7 +62,7 @@ def _ask_value(design: Design, name: str, optional: bool) -> Any:
         if not text and optional:
             return None
         try:
-            raw = _typed(design, name, text)
+            raw = typed_value(design, name, text)
             values.axis(parameter, raw)
         except InputError as error:
             print(error.message, file=sys.stderr)
@@ -114,42 +95,32 @@ def _completed(test: str, given: dict[str, Any], options: Mapping[str, Any]) -> 
                     given[name] = raw
 
 
-def _with_true_power(grid: Grid, costs: Survey) -> tuple[Grid, Survey]:
-    """One question is confirmed unasked, if its formula is an approximation and the true power is quick."""
-    if grid.size > 1 or "confirm" in grid.names or "confirm" not in grid.parameters:
-        return grid, costs
-    question = next(grid.questions())[1]
-    if all(model.is_exact(question.cells) for model in question.models):
-        return grid, costs
-    confirmed = grid.with_axes(confirm=[True])
-    try:
-        with_confirm = survey(confirmed)
-    except InputError:
-        # An effect size alone does not say what to enumerate or simulate.
-        return grid, costs
-    return (confirmed, with_confirm) if with_confirm.seconds.sum() < _QUICK_SECONDS else (grid, costs)
-
-
-def _record(grid: Grid, results: Results, row: int) -> dict[str, Any]:
-    record = {name: results.value(name, row) for name in results.public}
-    return {
-        name: int(v) if isinstance(v, float) and v % 1 == 0 and grid.is_whole(name) else v for name, v in record.items()
-    }
-
-
-def _as_table(grid: Grid, costs: Survey, results: Results) -> str:
-    from powertables._config.specs import TableSpec
-    from powertables._grids.arrangement import arrange
-    from powertables._grids.layout import choose_layout
+def _text(document: Document) -> str:
     from powertables._render.formats.text_formats import fill
-    from powertables._render.grid_tables import grid_document
 
-    achieved = ["n_total", "power"] if "n" in costs.answers else []
-    layout = choose_layout(
-        grid, costs, None, [], [*costs.answers, *(name for name in achieved if name not in costs.answers)]
+    return fill("table.txt", document=document)
+
+
+def _compared(grid: Grid, as_json: bool) -> str:
+    from powertables._calculator.comparison import comparison_document, every_way, way_records
+
+    ways = list(every_way(grid))
+    return (
+        json.dumps(way_records(ways), indent=1, allow_nan=False)
+        if as_json
+        else _text(comparison_document(grid, ways)).rstrip()
     )
-    spec = TableSpec("solve", "", grid, layout, Style(digits={"power": 4}))
-    return fill("table.txt", document=grid_document(spec, arrange(grid, layout, results), results, {}))
+
+
+def _answer(grid: Grid, costs: Survey, as_json: bool) -> str:
+    answered = Answered.of(*with_true_power(grid, costs))
+    if as_json:
+        return json.dumps(answered.records(), indent=1, allow_nan=False)
+    if len(answered.results) == 1:
+        figures = "\n".join(answer_lines(answered.words, answered.results, answered.costs.answers))
+    else:
+        figures = _text(answered.document(answered.spec())).rstrip()
+    return "\n\n".join([figures, *answered.sentences()])
 
 
 def solve(arguments: Namespace) -> int:
@@ -171,21 +142,5 @@ def solve(arguments: Namespace) -> int:
             f"that is over {_limits.PRINTED_FIGURES:,} figures. Put the grid in a config, or use "
             "powertables.solve in Python."
         )
-    grid, costs = _with_true_power(grid, costs)
-    results, vocabulary = tidy(grid, compute(grid)), Vocabulary(grid, Style(), usual_digits=4)
-    rows = range(len(results))
-    if arguments.json:
-        records = [
-            _record(grid, results, row) | {"sentence": methods_sentence(vocabulary, results, row, costs.answers)}
-            for row in rows
-        ]
-        print(json.dumps(records, indent=1, allow_nan=False))
-        return 0
-    print(
-        "\n".join(answer_lines(vocabulary, results, costs.answers)) + "\n"
-        if len(rows) == 1
-        else _as_table(grid, costs, results)
-    )
-    if len(rows) <= _MOST_SENTENCES:
-        print("\n\n".join(methods_sentence(vocabulary, results, row, costs.answers) for row in rows))
+    print(_compared(grid, arguments.json) if arguments.compare else _answer(grid, costs, arguments.json))
     return 0

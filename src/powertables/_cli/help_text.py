@@ -7,10 +7,11 @@ from powertables._designs.registry import MODULES, design_named
 from powertables._grids.values import as_typed
 from powertables._solver.parameters import COMMON, Parameter
 
-_USAGE = """usage: powertables solve TEST name=value ... [--json]
+_USAGE = """usage: powertables solve TEST name=value ... [--json] [--compare]
 
 Leave out one of n, power and the effect, and it is solved for; find=alpha solves for alpha.
-A list, as in power=[0.8,0.9], makes a grid. --json prints a list with an object for each result.
+A list, as in power=[0.8,0.9], makes a grid, and so does a range: "n=20 to 100 by 10".
+--json prints a list with an object for each result. --compare answers by every method of the test.
 With counts=FILE, the options of 'powertables describe' say how to read it.
 'powertables solve TEST --help' describes one test."""
 

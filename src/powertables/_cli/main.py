@@ -25,6 +25,12 @@ def _cores(text: str) -> str:
     return text
 
 
+def _port(text: str) -> int:
+    if not (text.isascii() and text.isdigit() and int(text[:9]) < 65_536):
+        raise argparse.ArgumentTypeError("expected a whole number from 0 to 65535")
+    return int(text)
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="powertables",
@@ -67,7 +73,11 @@ def _parser() -> argparse.ArgumentParser:
     solve = command("solve", "calculator", "answer one question, or a small grid", add_help=False)
     solve.add_argument("words", nargs="*")
     solve.add_argument("--json", action="store_true")
+    solve.add_argument("--compare", action="store_true")
     solve.add_argument("-h", "--help", action="store_true")
+    serve = command("serve", "browser", "open the calculator in a browser")
+    serve.add_argument("--port", default=8765, type=_port, metavar="N", help="0 for any free one (default: 8765)")
+    serve.add_argument("--no-browser", action="store_true", help="only print the address")
     describe = command("describe", "pilot_data", "give the tests and effect sizes of pilot data")
     describe.add_argument(
         "file",

@@ -54,17 +54,25 @@ def read_sheet(path: Path) -> Sheet:
         return statistical_sheet(content, path)
     if content.startswith(b"\xd0\xcf\x11\xe0") or b"opendocument" in content[:100]:
         raise InputError(f"{path} is an xls, ods or encrypted workbook. Save it as xlsx or CSV, with File > Save As.")
-    notices: list[str] = []
-    delimiter = ""
-    if is_workbook := content.startswith(b"PK\x03\x04"):
+    if content.startswith(b"PK\x03\x04"):
         from powertables._files.xlsx import workbook_rows
 
-        numbered: Iterable[tuple[int, Sequence[str]]] = workbook_rows(content, name, path, notices)
-    else:
-        text, notices = decode(content, path)
-        numbered, delimiter = delimited_rows(text)
+        notices: list[str] = []
+        return _sheet(path, workbook_rows(content, name, path, notices), "", notices, trim=False)
+    return text_sheet(content, path)
+
+
+def text_sheet(content: bytes, path: Path) -> Sheet:
+    """The path is only for messages."""
+    text, notices = decode(content, path)
+    return _sheet(path, *delimited_rows(text), notices, trim=True)
+
+
+def _sheet(
+    path: Path, numbered: Iterable[tuple[int, Sequence[str]]], delimiter: str, notices: list[str], trim: bool
+) -> Sheet:
     try:
-        rows, lines, padded = _collected(numbered, trim=not is_workbook)
+        rows, lines, padded = _collected(numbered, trim)
     except InputError as error:
         raise InputError(f"{path}, {error.message}") from None
     if not rows:

@@ -116,3 +116,11 @@ def flat_description(description: Description) -> dict[str, Any]:
         "target_power": description.power,
         "caution": CAUTION,
     }
+
+
+def planned_question(description: Description) -> dict[str, str]:
+    """The replication, as the calculator would be asked it."""
+    found = flat_description(description)
+    effect = found["e"] if description.pilot.counts else found["ss_between"] / found["n"]
+    asked = {"df": found["df"], "e": effect, "alpha": description.alpha, "power": description.power}
+    return {"test": PLANNED_TEST} | {name: f"{value:.12g}" for name, value in asked.items() if value is not None}

@@ -20,32 +20,41 @@ _START = "import gc; gc.set_threshold(200_000, 50, 50); from powertables._pipeli
 T = TypeVar("T")
 
 
+class Worker:
+    def __init__(self) -> None:
+        # Each has one core. It must also import the library from where this process did.
+        settings = {"PYTHONPATH": os.pathsep.join(filter(None, sys.path)), "OPENBLAS_NUM_THREADS": "1"}
+        pipe = subprocess.PIPE
+        self.process = subprocess.Popen(
+            [sys.executable, "-P", "-c", _START], stdin=pipe, stdout=pipe, env=os.environ | settings
+        )
+
+    def ask(self, function: Callable[..., T], *arguments: Any) -> tuple[T, Exception | None]:
+        """The result, or what the function raised."""
+        assert self.process.stdin and self.process.stdout
+        try:
+            pickle.dump((function, arguments), self.process.stdin)
+            self.process.stdin.flush()
+            return pickle.load(self.process.stdout)
+        except (EOFError, BrokenPipeError, pickle.UnpicklingError):
+            raise InputError(
+                f"a job was stopped from outside (status {self.process.wait()}), perhaps for lack of memory. Earlier "
+                "outputs are untouched. Run again to go on from the finished jobs."
+            ) from None
+
+
 class Workers:
     """Started as needed and kept for the next job, so there are as many as jobs run at once."""
 
     def __init__(self) -> None:
-        self._idle: list[subprocess.Popen[bytes]] = []
+        self._idle: list[Worker] = []
 
     def call(self, function: Callable[..., T], *arguments: Any) -> T:
         try:
             worker = self._idle.pop()
         except IndexError:
-            # Each has one core. It must also import the library from where this process did.
-            settings = {"PYTHONPATH": os.pathsep.join(filter(None, sys.path)), "OPENBLAS_NUM_THREADS": "1"}
-            pipe = subprocess.PIPE
-            worker = subprocess.Popen(
-                [sys.executable, "-P", "-c", _START], stdin=pipe, stdout=pipe, env=os.environ | settings
-            )
-        assert worker.stdin and worker.stdout
-        try:
-            pickle.dump((function, arguments), worker.stdin)
-            worker.stdin.flush()
-            result, error = pickle.load(worker.stdout)
-        except (EOFError, BrokenPipeError, pickle.UnpicklingError):
-            raise InputError(
-                f"a job was stopped from outside (status {worker.wait()}), perhaps for lack of memory. Earlier outputs "
-                "are untouched. Run again to go on from the finished jobs."
-            ) from None
+            worker = Worker()
+        result, error = worker.ask(function, *arguments)
         self._idle.append(worker)
         if error:
             raise error
@@ -53,7 +62,7 @@ class Workers:
 
     def close(self) -> None:
         while self._idle:
-            self._idle.pop().communicate()
+            self._idle.pop().process.communicate()
 
 
 def serve() -> None:

@@ -33,15 +33,20 @@ def _figure(words: Vocabulary, results: Results, name: str, row: int) -> str:
 
 
 def answer_lines(words: Vocabulary, results: Results, answers: Sequence[str]) -> list[str]:
+    return [f"{name} = {text}" for name, text in answer_figures(words, results, answers).items()] or ["unattainable"]
+
+
+def answer_figures(words: Vocabulary, results: Results, answers: Sequence[str]) -> dict[str, str]:
+    """Of one result, by name, with the unknown first; none if it is unattainable."""
     if results.value("status", 0) != "ok":
-        return ["unattainable"]
+        return {}
     true = [name for name in answers if name.startswith("true_")]
     ordered = [*(name for name in answers if name not in true), "n", "n_total", "power", *true, *_ALSO_SHOWN]
     ordered += [
         name for name, quantity in words.grid.quantities.items() if quantity.is_effect and quantity.digits is None
     ]
     names = [name for name in dict.fromkeys(ordered) if results.value(name, 0) is not None]
-    return [f"{name} = {_figure(words, results, name, 0)}" for name in names]
+    return {name: _figure(words, results, name, 0) for name in names}
 
 
 def _sample(results: Results, row: int) -> str:

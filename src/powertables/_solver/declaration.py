@@ -72,7 +72,7 @@ class Prose:
     assumed: tuple[str, ...] = ()
     # What to say if an input labels rows or columns in a notation of its own.
     legends: Mapping[str, str] = field(default_factory=dict)
-    # By method, the programs whose figures our tests or benchmarks hold it to.
+    # By method or by the statistic of an exact one, the programs whose figures our tests or benchmarks hold it to.
     programs: Mapping[str, str] = field(default_factory=dict)
 
 

@@ -58,5 +58,5 @@ PROSE = Prose(
         "design": "A design gives each factor's number of levels, between (b) or within (w) subjects.",
         "pairwise": "Pairs of cells are compared by two-sided t tests.",
     },
-    programs={"noncentral": "R's pwr and statsmodels (one-way), ANOVApower's exact method"},
+    programs={"noncentral": "R's pwr and statsmodels (one-way), Superpower's ANOVA_exact"},
 )

@@ -259,7 +259,7 @@ CHI_SQUARE = Design(
             "shape": phrases.table_shape,
             "counts": _proportions_of,
         },
-        programs={"noncentral": "R's pwr, statsmodels"},
+        programs={"noncentral": "G*Power, R's pwr, statsmodels"},
     ),
     reports=_reports,
     words=STATISTICS,

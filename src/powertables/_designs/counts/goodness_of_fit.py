@@ -60,6 +60,7 @@ GOODNESS_OF_FIT = vector_design(
     prose=Prose(
         "The shares of several categories with stated ones",
         {"noncentral": sources.LIU, **sources.STATISTICS},
+        programs={"noncentral": "R's pwr"},
         setup={"k": phrases.counted("category", "categories")},
         null=("p0",),
     ),

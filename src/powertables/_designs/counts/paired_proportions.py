@@ -133,7 +133,9 @@ PAIRED_PROPORTIONS = Design(
     models=_models,
     example="p10=0.2 p01=0.1 power=0.8",
     prose=Prose(
-        "Two proportions on the same subjects, or in matched pairs", {"z": sources.CONNOR, "exact": sources.MCNEMAR}
+        "Two proportions on the same subjects, or in matched pairs",
+        {"z": sources.CONNOR, "exact": sources.MCNEMAR},
+        programs={"exact": "R's Exact"},
     ),
     results=sided("p10", "p₁₀", bounded=True) | sided("p01", "p₀₁", bounded=True),
     words={"pearson": STATISTICS["pearson"], "binomial": Word("Binomial", "the conditional binomial test")}

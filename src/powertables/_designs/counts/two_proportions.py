@@ -214,7 +214,13 @@ TWO_PROPORTIONS = Design(
     prose=Prose(
         "Two proportions, in separate groups",
         {**_SOURCES, **sources.STATISTICS},
-        programs={"z": "R's power.prop.test", "arcsine": "R's pwr"},
+        programs={
+            "z": "R's power.prop.test, Stata, PASS (pooled)",
+            "z_corrected": "Stata and PASS, when asked",
+            "z_unpooled": "PASS (unpooled)",
+            "arcsine": "R's pwr, statsmodels",
+            **dict.fromkeys(("pearson", "yates", "fisher", "barnard", "boschloo"), "R's Exact"),
+        },
     ),
     implied=lambda given: {} if "p1" in given or "p2" in given else {"method": "arcsine"},
     results={

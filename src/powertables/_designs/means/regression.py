@@ -93,6 +93,7 @@ REGRESSION = Design(
     prose=Prose(
         "A regression's predictors with none, or with fewer",
         {"noncentral": sources.COHEN},
+        programs={"noncentral": "R's pwr"},
         setup={
             "predictors": phrases.counted("predictor"),
             "tested": lambda count: f"{phrases.spelled(count)} of them under test",

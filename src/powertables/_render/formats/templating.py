@@ -1,6 +1,6 @@
 """Jinja2 environments that escape for LaTeX, Markdown or CSV, where Jinja2's own escaping knows only HTML."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any, Self
 
@@ -43,7 +43,7 @@ class Environment(SandboxedEnvironment):
 
     code_generator_class = _Generator
 
-    def __init__(self, escape: Callable[[str], str], folder: Path, delimiters: Iterable[Any] = ()) -> None:
+    def __init__(self, escape: Callable[[str], str], folders: Sequence[Path], delimiters: Iterable[Any] = ()) -> None:
         class Safe(Markup):
             @classmethod
             def escape(cls, s: Any, /) -> Self:
@@ -52,7 +52,7 @@ class Environment(SandboxedEnvironment):
         self.safe = Safe
         super().__init__(
             *delimiters,
-            loader=jinja2.FileSystemLoader(folder),
+            loader=jinja2.FileSystemLoader(folders),
             autoescape=True,
             # Taking the context keeps Jinja2 from escaping constants for HTML as it compiles.
             finalize=jinja2.pass_context(lambda context, value: Safe.escape(value)),

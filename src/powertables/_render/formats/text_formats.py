@@ -98,8 +98,8 @@ def _html_symbols(text: str, is_heading: bool = False) -> Markup:
 
 
 @cache
-def environment(kind: str) -> Environment:
-    made = Environment(_ESCAPES[kind], TEMPLATES, _LATEX_DELIMITERS if kind == "tex" else ())
+def environment(kind: str, *folders: Path) -> Environment:
+    made = Environment(_ESCAPES[kind], (*folders, TEMPLATES), _LATEX_DELIMITERS if kind == "tex" else ())
     italics: Callable[[str, bool], str] = {"tex": latex_text.with_symbols, "html": _html_symbols}.get(
         kind, lambda text, is_heading: _ESCAPES[kind](text)
     )

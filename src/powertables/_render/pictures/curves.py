@@ -10,11 +10,13 @@ from powertables._grids.layout import varying
 from powertables._grids.results import Results
 from powertables._numerics.arrays import Array
 from powertables._render.wording import Vocabulary
+from powertables._solver.answer import SOLVED
 from powertables._solver.cells import Cells
 from powertables._solver.model import Model
 from powertables._solver.smooth_search import smooth_n
 
 _POINTS = {"smooth": 200, "sawtooth": 300, "noisy": 12}
+_SECONDS_TO_TRACE, _FEWEST_POINTS = 1.0, 5
 
 
 @dataclass(frozen=True)
@@ -58,9 +60,9 @@ def _models(words: Vocabulary) -> Iterator[tuple[Model, Cells]]:
             yield from ((model, question.cells) for model in question.models)
 
 
-def _traced(model: Model, cell: Cells, low: float, high: float) -> tuple[Array, Array]:
+def _traced(model: Model, cell: Cells, low: float, high: float, points: int = 0) -> tuple[Array, Array]:
     low = max(low, float(model.smallest_n(cell)[0]))
-    n = np.unique(np.round(np.linspace(low, max(high, low + 1), _POINTS[model.curve])))
+    n = np.unique(np.round(np.linspace(low, max(high, low + 1), points or _POINTS[model.curve])))
     cells = cell.repeated(len(n))
     within = np.flatnonzero(~model.refusal(cells, model.groups.whole(n))[0])
     return n[within], model.power(cells.take(within), model.groups.whole(n[within]))
@@ -105,3 +107,28 @@ def sawtooth(words: Vocabulary, results: Results) -> tuple[Curve, Curve]:
         Curve("Exact", *exact, target, (answer, results.value("power", 0)) if answer else None),
         Curve("Formula", *_traced(model.formula, cell, first - margin, last + margin), target, rough),
     )
+
+
+def through_answers(words: Vocabulary, results: Results) -> Iterator[Curve]:
+    """For one question with any unknown: power against n through each answer, in about a second."""
+    answers = [n for row in range(len(results)) if (n := results.value("n", row))]
+    for row, (model, cell) in enumerate(_models(words)):
+        n, power, unknown = (results.value(name, row) for name in ("n", "power", SOLVED))
+        if not n or power is None or model.groups.all_fixed:
+            continue
+        if unknown not in ("n", "power"):
+            name = unknown if unknown == "alpha" else model.directions(cell, unknown)[0].parameter
+            if results.value(name, row) is None:
+                continue
+            cell = cell.put(**{name: np.array([results.value(name, row)])})
+        each = float(model.seconds(cell, model.groups.whole(np.array([n])))[0]) * len(results)
+        points = int(np.clip(_SECONDS_TO_TRACE / each, _FEWEST_POINTS, min(_POINTS[model.curve], 241)))
+        # Teeth show only if every size is drawn.
+        margin = min(max(0.35 * n, 8), points // 2)
+        low, high = (
+            (n - margin, n + margin)
+            if model.curve == "sawtooth"
+            else (1, min(2 * max(answers) + 3, model.groups.largest_n))
+        )
+        label = results.value("term", row) if len(results) > 1 else ""
+        yield Curve(label, *_traced(model, cell, low, high, points | 1), results.value("target_power", row), (n, power))

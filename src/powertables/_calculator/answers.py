@@ -1,0 +1,84 @@
+"""A question's results, as records, sentences and a table."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from powertables._config.specs import Style, TableSpec
+from powertables._errors import InputError
+from powertables._grids.grid import Grid
+from powertables._grids.results import Results, Survey, compute, survey, tidy
+from powertables._render.document import Document
+from powertables._render.sentence import methods_sentence
+from powertables._render.wording import Vocabulary
+
+_MOST_SENTENCES = 3
+_QUICK_SECONDS = 0.6
+
+
+def with_true_power(grid: Grid, costs: Survey) -> tuple[Grid, Survey]:
+    """One question is confirmed unasked, if its formula is an approximation and the true power is quick."""
+    if grid.size > 1 or "confirm" in grid.names or "confirm" not in grid.parameters:
+        return grid, costs
+    question = next(grid.questions())[1]
+    if all(model.is_exact(question.cells) for model in question.models):
+        return grid, costs
+    confirmed = grid.with_axes(confirm=[True])
+    try:
+        with_confirm = survey(confirmed)
+    except InputError:
+        # An effect size alone does not say what to enumerate or simulate.
+        return grid, costs
+    return (confirmed, with_confirm) if with_confirm.seconds.sum() < _QUICK_SECONDS else (grid, costs)
+
+
+@dataclass(frozen=True)
+class Answered:
+    grid: Grid
+    costs: Survey
+    results: Results
+
+    @classmethod
+    def of(cls, grid: Grid, costs: Survey) -> "Answered":
+        return cls(grid, costs, tidy(grid, compute(grid)))
+
+    @cached_property
+    def words(self) -> Vocabulary:
+        return Vocabulary(self.grid, Style(), usual_digits=4)
+
+    def sentence(self, row: int) -> str:
+        return methods_sentence(self.words, self.results, row, self.costs.answers)
+
+    def sentences(self) -> list[str]:
+        """None for a table, whose note serves."""
+        return [self.sentence(row) for row in range(len(self.results))] if len(self.results) <= _MOST_SENTENCES else []
+
+    def record(self, row: int) -> dict[str, Any]:
+        found = {name: self.results.value(name, row) for name in self.results.public}
+        whole = {
+            name: int(v)
+            for name, v in found.items()
+            if isinstance(v, float) and v % 1 == 0 and self.grid.is_whole(name)
+        }
+        return found | whole | {"sentence": self.sentence(row)}
+
+    def records(self) -> list[dict[str, Any]]:
+        return [self.record(row) for row in range(len(self.results))]
+
+    def spec(self, title: str = "") -> TableSpec:
+        from powertables._grids.layout import choose_layout
+
+        answers = self.costs.answers
+        shown = dict.fromkeys((*answers, *(("n_total", "power") if "n" in answers else ())))
+        show = [name for name in shown if name in answers or self.results.used(name)]
+        if show[:2] == ["n", "n_total"] and self.results.used("n") == self.results.used("n_total"):
+            show.remove("n_total")
+        return TableSpec(
+            "table", title, self.grid, choose_layout(self.grid, self.costs, None, [], show), Style(digits={"power": 4})
+        )
+
+    def document(self, spec: TableSpec) -> Document:
+        from powertables._grids.arrangement import arrange
+        from powertables._render.grid_tables import grid_document
+
+        return grid_document(spec, arrange(self.grid, spec.layout, self.results), self.results, {})

@@ -1,0 +1,91 @@
+"""A question's table in each format, and the config that makes the same."""
+
+import tempfile
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from powertables._calculator.answers import Answered
+from powertables._config.specs import TableSpec
+from powertables._errors import InputError
+from powertables._grids.layout import choose_layout
+from powertables._grids.results import compute
+from powertables._grids.values import number
+from powertables._pipeline.aggregating import aggregate
+from powertables._render.formats.fitting import Page
+from powertables._render.formats.text_formats import render
+
+KINDS = {
+    "docx": "Word",
+    "xlsx": "Excel",
+    "tex": "LaTeX",
+    "md": "Markdown",
+    "html": "HTML",
+    "csv": "CSV",
+    "cells.csv": "all results",
+    "yaml": "YAML config",
+}
+
+
+def table_spec(answered: Answered) -> TableSpec:
+    """A grid is laid out as the pipeline would; one question shows what it achieves too."""
+    spec = answered.spec(f"Power and sample size for the {answered.grid.designs[0].title}")
+    if sum(len(axis) > 1 for axis in answered.grid.axes.values()) > 1:
+        return replace(spec, layout=choose_layout(answered.grid, answered.costs, None, None, None))
+    return spec
+
+
+def _with_numbers(raw: Any) -> Any:
+    if isinstance(raw, list):
+        return list(map(_with_numbers, raw))
+    if isinstance(raw, Mapping):
+        return {key: _with_numbers(value) for key, value in raw.items()}
+    with suppress(InputError):
+        return int(value) if (value := number(raw)) % 1 == 0 else value
+    return raw
+
+
+def _config(given: Mapping[str, Any], answered: Answered) -> str:
+    grid, spec = answered.grid, table_spec(answered)
+    own = {key: given[key] for key in ("find", "where") if key in given}
+    axes = {
+        name: raw if grid.parameters[name].kind in ("text", "labels", "word", "flag") else _with_numbers(raw)
+        for name, raw in given.items()
+        if name not in own
+    }
+    axes |= {"confirm": True} if "confirm" in grid.names and "confirm" not in given else {}
+    layout = {"rows": list(spec.layout.rows), "columns": list(spec.layout.columns), "show": list(spec.layout.show)}
+    table = {"title": spec.title, "test": grid.tests[0], "grid": axes, **own, **layout, "digits": spec.style.digits}
+    text = yaml.safe_dump({"tables": {spec.name: table}}, sort_keys=False, allow_unicode=True, default_flow_style=None)
+    return f"# powertables run table.yaml --out tables\n{text}"
+
+
+def _tidy_results(answered: Answered) -> bytes:
+    with tempfile.TemporaryDirectory() as folder:
+        with (block := Path(folder, "block.npz")).open("wb") as file:
+            compute(answered.grid).save(file)
+        aggregate(answered.grid, [block], path := Path(folder, "cells.csv"))
+        return path.read_bytes()
+
+
+def file_of(kind: str, given: Mapping[str, Any], answered: Answered) -> bytes:
+    if kind in ("yaml", "cells.csv"):
+        return _config(given, answered).encode() if kind == "yaml" else _tidy_results(answered)
+    spec = table_spec(answered)
+    document = answered.document(spec)
+    if kind == "xlsx":
+        from powertables._render.formats.workbook import workbook
+
+        return workbook([document])
+    if kind == "docx":
+        from powertables._render.formats.word import WordFile
+
+        file = WordFile(spec.title, spec.style.text_width)
+        file.add_table(document, Page.of(spec.style))
+        file.add_references(document.references)
+        return file.saved()
+    return render(document, kind, spec.style).encode()

@@ -1,0 +1,124 @@
+import html
+import json
+import re
+import socket
+from contextlib import closing
+from urllib.parse import urlencode
+
+import pytest
+from conftest import HOSTILE, cli
+
+from powertables._designs.registry import MODULES, design_named
+from powertables._web import responses
+from powertables._web.app import create_app
+from powertables._web.downloads import KINDS
+from powertables._web.pool import Pool, RefusedError
+from powertables._web.question import example_of
+
+SLOW = [("test", "anova"), ("design", "3w"), ("f", "0.2"), ("n", "9"), ("method", "simulated"), ("reps", "30000000")]
+
+
+class InProcess:
+    def call(self, is_withdrawn, function, *arguments):
+        return function(*arguments)
+
+
+@pytest.fixture
+def client():
+    return create_app(InProcess()).test_client()
+
+
+def headline(response):
+    return html.unescape(re.sub(r"<[^>]*>", " ", re.search(r'id="headline">(.*?)</(dl|p)>', response.text)[1]))
+
+
+def test_the_api_prints_what_the_command_does(client):
+    found = client.get("/api/solve?test=two_proportions&p1=.45&p2=.25&power=.9")
+    assert found.text == cli("solve", "two_proportions", "p1=.45", "p2=.25", "power=.9", "--json").stdout
+    bad = client.get("/api/solve?test=chi_square&w=-1&df=2&power=.8")
+    assert (bad.status_code, bad.json["key"]) == (400, "w")
+    assert client.get("/api/solve").status_code == client.get("/?test=nothing").status_code == 400
+
+
+def test_mai_and_zhangs_examples(client):
+    assert "0.572" in headline(client.get("/?test=binary_anova&k=4&v=0.15&n=100"))
+    assert " 162 " in headline(client.get("/?test=binary_anova&k=4&v=0.15&n=100&power=0.8&unknown=n"))
+
+
+@pytest.mark.parametrize("test", [test for test in MODULES if "power" in design_named(test).parameters])
+@pytest.mark.parametrize("unknown", ["n", "power", "effect", "alpha"])
+def test_every_test_solves_for_every_unknown(client, test, unknown):
+    query = {"test": test, **example_of(design_named(test)), "n": 150, "unknown": unknown, "confirm": "false"}
+    query = {name: text for name, text in query.items() if name != "confirm" or name in design_named(test).parameters}
+    # Without the rates, nothing says how many groups there are.
+    query |= {"k": 3} if (test, unknown) == ("count_anova", "effect") else {}
+    page = client.get(f"/?{urlencode(query)}")
+    assert page.status_code == 200, headline(page)
+    assert "<polyline" in page.text and 'id="sentence"' in page.text
+
+
+def test_methods_are_compared_with_their_true_power(client):
+    words = ["two_proportions", "p1=.6", "p2=.2", "power=.8", "--compare"]
+    rows = {(row["method"], row["statistic"]): row for row in json.loads(cli("solve", *words, "--json").stdout)}
+    # Fleiss's table has 28 for the corrected formula, and pwr.2p.test gives 21.9.
+    assert rows["z_corrected", None]["n"] == 28 and rows["arcsine", None]["n"] == 22
+    assert "pwr" in rows["arcsine", None]["programs"] and 0.7 < rows["arcsine", None]["true_power"] < 0.9
+    assert "Exact, Boschloo" in cli("solve", *words).stdout
+    assert "Exact, Fisher" in client.get("/?test=two_proportions&p1=.6&p2=.2&power=.8&compare=1").text
+    assert "Simulated" in client.get("/?test=chi_square&w=.3&df=2&power=.8&compare=1").text
+
+
+def test_the_config_makes_the_table_that_is_downloaded(client, make):
+    query = urlencode({"test": "t_test", "d": "0.2 to 0.8 by 0.3", "power": "0.8, 90%", "label": "1e3"})
+    files = {kind: client.get(f"/download/table.{kind}?{query}") for kind in KINDS}
+    assert {file.status_code for file in files.values()} == {200} and files["docx"].data.startswith(b"PK")
+    out = make(files["yaml"].text)
+    for kind in ("md", "tex", "csv", "cells.csv"):
+        assert files[kind].data == (out / f"table.{kind}").read_bytes()
+    assert "394" in client.get(f"/?{query}").text
+
+
+def test_pasted_counts_give_measures_and_a_plan(client):
+    counts = "\tDem\tInd\tRep\r\nFemale\t359\t133\t234\r\nMale\t257\t96\t253"
+    page = client.post("/pilot", data={"counts": counts}).text
+    assert counts in page and "12.903" in page
+    assert " 995 " in headline(client.get(html.unescape(re.search(r'class="button" href="(.*?)"', page)[1])))
+    assert client.post("/pilot", data={"counts": counts, "options": "--nothing 1"}).status_code == 400
+    assert client.post("/pilot", data={"counts": "1\t" * 150_000}).status_code == 413
+
+
+def test_text_stays_text_and_no_file_is_read(client, tmp_path):
+    for text in (*HOSTILE, '"><script>x</script>', "{{ 7 * 7 }}"):
+        for page in (
+            client.get("/?" + urlencode({"test": "t_test", "d": text, "n": 9, "type": text})),
+            client.post("/pilot", data={"counts": text, "options": text}),
+        ):
+            assert "<script>" not in page.text and text in html.unescape(page.text)
+    (tmp_path / "counts.csv").write_text("10,20\n30,40\n")
+    for counts in (tmp_path / "counts.csv", f"{{file: {tmp_path / 'counts.csv'}}}"):
+        assert (
+            client.get("/api/solve?" + urlencode({"test": "chi_square", "counts": counts, "n": 9})).status_code == 400
+        )
+
+
+def test_other_hosts_and_large_questions_are_refused(client):
+    assert client.get("/", headers={"Host": "example.org"}).status_code == 400
+    assert client.get("/api/solve", headers={"Sec-Fetch-Site": "cross-site"}).status_code == 403
+    assert client.get("/?d=" + "1" * 9000).status_code == 414
+    assert "5,000 figures" in client.get("/api/solve?test=t_test&d=.5&n=2 to 90000").json["error"]
+
+
+def test_a_slow_question_is_stopped_when_it_is_late_or_withdrawn():
+    with closing(Pool(seconds=0.1)) as pool:
+        with pytest.raises(RefusedError, match="stopped"):
+            pool.call(lambda: False, responses.records, SLOW)
+        pool.seconds = 60
+        with pytest.raises(RefusedError):
+            pool.call(lambda: True, responses.records, SLOW)
+        assert pool.call(lambda: False, responses.records, SLOW[:4])[0] == 200
+
+
+def test_a_port_in_use_gets_a_message():
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        done = cli("serve", "--port", str(taken.getsockname()[1]), "--no-browser", status=2)
+    assert "is in use" in done.stderr
