@@ -108,6 +108,10 @@ def formulas() -> None:
         title = f"100,000 two-proportion sample sizes, method {method}"
         if ratios := sample_sizes(title, partial(solve, "two_proportions", method=method, **grid), peers):
             target(f"two proportions ({method}), times the fastest peer", min(ratios.values()), at_least=100)
+
+
+def anova() -> None:
+    power = "statsmodels.stats.power"
     ratios = sample_sizes(
         "10,000 one-way ANOVA sample sizes",
         partial(
@@ -125,8 +129,8 @@ def formulas() -> None:
             "pingouin": in_python("pingouin", lambda m, c: m.power_anova(c.f**2 / (1 + c.f**2), c.k, power=c.power)),
         },
     )
-    if ratios:
-        target("ANOVA, times the fastest peer", min(ratios.values()), at_least=20)
+    if "pwr" in ratios:
+        target("ANOVA, times pwr", ratios["pwr"], at_least=150)
 
 
 def enumerated(n: int, p1: float, p2: float) -> float:

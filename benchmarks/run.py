@@ -8,11 +8,14 @@ from importlib.metadata import version
 import commands
 import library
 import measuring
+import searches
 
 PARTS = [
     library.formulas,
+    library.anova,
     library.textbook,
     library.exact,
+    searches.searches,
     library.simulated,
     commands.calculator,
     commands.browser,

@@ -9,6 +9,7 @@ import pytest
 from conftest import cli, execute
 
 from powertables import solve
+from powertables._cli import waiting
 from powertables._cli.main import main
 from powertables._designs.registry import MODULES, design_named
 
@@ -71,6 +72,7 @@ def test_json_and_grids(said):
             "80% power to detect f = 0.25.",
         ),
         ("anova design=2b*2w mu=1,2,3,5 sd=2 n=20 term=a2_b1-a1_b1 r=.4", "t test of cell a2_b1 against cell a1_b1"),
+        ("two_proportions p1=.3 p2=.35 power=.8 method=exact statistic=fisher", "proved smallest"),
         ("count_anova v=.15 n=100 power=.8", "as many as eight groups"),
         ("anova design=2w mu=[0,1] sd=2 r=.5 n=20 power=.8 find=scale", "times the stated effect"),
     ],
@@ -172,3 +174,9 @@ def test_a_printed_answer_gives_its_power_back(question, names, said, make):
     for answers in (printed(said(test, *words, "power=0.8")), in_table):
         for column, key in names.items():
             assert solve(test, **given, **{key: answers[column]}).power[0] == pytest.approx(0.8, abs=0.005)
+
+
+def test_a_slow_answer_shows_progress(monkeypatch):
+    monkeypatch.setattr(waiting, "_QUIET_SECONDS", 0)
+    done = cli("solve", "anova", "design=3w", "f=.2", "n=9", "method=simulated", "--json")
+    assert "Working:" in done.stderr and json.loads(done.stdout)[0]["n"] == 9

@@ -114,11 +114,14 @@ def test_n_and_n_stable_hold_far_beyond_what_the_search_checked(seed):
     assert row.n_stable == np.flatnonzero(~reached).max(initial=-1) + 2
 
 
-def test_a_large_search_says_which_sizes_it_tried():
-    row = one("two_proportions", p1=0.5, p2=0.513, power=0.8, method="exact")
-    nearby = solve("two_proportions", p1=0.5, p2=0.513, n=range(row.n - 1500, row.n + 1), method="exact").power
+def test_a_large_search_is_proved_or_says_which_sizes_it_tried():
+    given = {"p1": 0.5, "p2": 0.513, "method": "exact"}
+    row = one("two_proportions", power=0.8, **given)
+    nearby = solve("two_proportions", n=range(row.n - 1500, row.n + 1), **given).power
     assert (nearby >= 0.8).tolist() == [False] * 1500 + [True]
-    assert "nearest were tried" in row.note
+    assert "were tried" not in str(row.note)
+    # No bound is known to us for a test with a margin.
+    assert "nearest were tried" in one("two_proportions", p1=0.5, p2=0.5, margin=-0.025, power=0.8, method="exact").note
 
 
 def test_confirm_gives_the_true_power_at_a_formulas_n():

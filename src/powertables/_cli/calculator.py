@@ -12,6 +12,7 @@ from powertables import _limits
 from powertables._calculator.answers import Answered, with_true_power
 from powertables._calculator.typed import typed_value
 from powertables._cli.help_text import solve_help
+from powertables._cli.waiting import showing_progress
 from powertables._designs.registry import MODULES, design_named
 from powertables._errors import InputError, shown
 from powertables._grids import values
@@ -142,5 +143,7 @@ def solve(arguments: Namespace) -> int:
             f"that is over {_limits.PRINTED_FIGURES:,} figures. Put the grid in a config, or use "
             "powertables.solve in Python."
         )
-    print(_compared(grid, arguments.json) if arguments.compare else _answer(grid, costs, arguments.json))
+    with showing_progress(float(costs.seconds.sum())):
+        text = _compared(grid, arguments.json) if arguments.compare else _answer(grid, costs, arguments.json)
+    print(text)
     return 0

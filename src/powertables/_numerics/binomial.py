@@ -78,24 +78,25 @@ def _steps(first: int, last: int, like: Any) -> Array:
     return steps if _is_plain(like) else np.asarray(precise().numbers(steps))
 
 
-def binomial(n: int, p: Any) -> Counts:
+def binomial(n: int, p: Any, loose: float = 0.0) -> Counts:
+    """It leaves out up to half of `loose` more, for a caller that needs only a bound."""
     first, last = window(n, p)
     if first == last:
         return Counts(first, np.array([p * 0 + 1.0]))
     x = _steps(first, last, p)
     mass = _from_ratios(first, int((n + 1) * p), (n - x) / (x + 1) * (p / (1 - p)))
-    spare = neglected_for(p) / 4
+    spare = (neglected_for(p) + loose) / 4
     start = int(np.count_nonzero(np.cumsum(mass) < spare))
     stop = len(mass) - int(np.count_nonzero(np.cumsum(mass[::-1]) < spare))
     return Counts(first + start, mass[start:stop])
 
 
-def poisson_weights(n: int, p: Any) -> Counts:
+def poisson_weights(n: int, p: Any, loose: float = 0.0) -> Counts:
     """Poisson(n p) weights over the window of Binomial(n, p), up to a constant.
 
     Multinomial counts are independent Poisson counts, given their total.
     """
-    span = binomial(n, p)
+    span = binomial(n, p, loose)
     x = _steps(span.first, span.first + len(span.mass) - 1, p)
     return Counts(span.first, _from_ratios(span.first, int(n * p), 1 / (x + 1) * (n * p)))
 

@@ -2,6 +2,7 @@
 
 All counts but one are enumerated over the windows that carry their mass. The statistic has
 one minimum in the last count, so the rest of the rejection region is two binomial tails.
+With `loose`, the windows are narrower, and the power may be off by that much.
 """
 
 import math
@@ -77,26 +78,33 @@ def _pearson_ends(
     """
     everyone = others + last
     square = others / (last * everyone) + critical / everyone**2
-    ends = []
+    ends: list[Array] = []
     for side in (-1, 1):
-        p = np.clip(share + side * correction / everyone, 0, 1) if correction else share
-        linear = critical * (1 - 2 * p) / everyone
-        discriminant = linear**2 - 4 * square * (between - critical * p * (1 - p))
-        distance = (linear + side * np.sqrt(np.maximum(discriminant, 0))) / (2 * square)
-        end = last * share + side * correction + distance
+        if correction or not ends:
+            p = np.clip(share + side * correction / everyone, 0, 1) if correction else share
+            linear = critical * (1 - 2 * p) / everyone
+            discriminant = linear**2 - 4 * square * (between - critical * p * (1 - p))
+            root, has_none = np.sqrt(np.maximum(discriminant, 0)), discriminant < 0
+        end = last * share + side * correction + (linear + root if side > 0 else linear - root) / (2 * square)
         # With no real root every count is rejected: close the gap between two whole numbers.
-        ends.append(np.where(discriminant < 0, np.floor(end) + 0.5, end))
+        ends.append(np.where(has_none, np.floor(end) + 0.5, end))
     return ends[0], ends[1]
 
 
 def pooled_power(
-    sizes: Sequence[int], p: Sequence[Any], critical: float, statistic: str, alternative: str = "two-sided"
+    sizes: Sequence[int],
+    p: Sequence[Any],
+    critical: float,
+    statistic: str,
+    alternative: str = "two-sided",
+    loose: float = 0.0,
 ) -> Any:
     """Power to reject that binomial groups share one proportion. One-sided needs two groups."""
     if len(sizes) > 2:
         order = np.argsort([n * float(x * (1 - x)) for n, x in zip(sizes, p, strict=True)], kind="stable")
         sizes, p = [sizes[i] for i in order], [p[i] for i in order]
-    *axes, final = (binomial(n, x) for n, x in zip(sizes, p, strict=True))
+    axes = [binomial(n, x, 2 * loose / (len(p) - 1)) for n, x in zip(sizes[:-1], p, strict=False)]
+    final = binomial(sizes[-1], p[-1])
     others, last = sum(sizes[:-1]), sizes[-1]
     # Sums about a fixed proportion near the pooled one give the sums about any other.
     pivot = min(max(sum(n * float(x) for n, x in zip(sizes[:-1], p, strict=False)) / others, 1e-9), 1 - 1e-9)
@@ -138,11 +146,11 @@ def _ratio_ends(count: Array, within: Array, others: int, last: int, critical: f
 
 
 def specified_power(
-    sizes: Sequence[int], p: Sequence[Any], null: Sequence[float], critical: float, statistic: str
+    sizes: Sequence[int], p: Sequence[Any], null: Sequence[float], critical: float, statistic: str, loose: float = 0.0
 ) -> Any:
     """Power to reject that binomial groups have the proportions in `null`."""
     groups = [
-        (axis := binomial(n, x), _binomial_term(statistic, axis.values, n, x0))
+        (axis := binomial(n, x, 2 * loose / len(p)), _binomial_term(statistic, axis.values, n, x0))
         for n, x, x0 in zip(sizes, p, null, strict=True)
     ]
     *outer, (final, final_term) = sorted(groups, key=lambda group: len(group[1]))
@@ -161,10 +169,12 @@ def _cell_term(statistic: str, x: Array, expected: float) -> Array:
     return (x - expected) ** 2 / expected
 
 
-def multinomial_power(n: int, p: Sequence[Any], null: Sequence[float], critical: float, statistic: str) -> Any:
+def multinomial_power(
+    n: int, p: Sequence[Any], null: Sequence[float], critical: float, statistic: str, loose: float = 0.0
+) -> Any:
     """Power to reject that one multinomial sample has the proportions in `null`."""
     *outer, a, b = sorted(range(len(p)), key=lambda i: p[i])
-    axes = [poisson_weights(n, p[i]) for i in outer]
+    axes = [poisson_weights(n, p[i], 2 * loose / len(outer)) for i in outer]
     terms = [_cell_term(statistic, axis.values, n * null[i]) for axis, i in zip(axes, outer, strict=True)]
     pair = poisson_weights(n, min(p[a] + p[b], p[a] * 0 + 1))
     pair_null = null[a] + null[b]
@@ -179,10 +189,22 @@ def multinomial_power(n: int, p: Sequence[Any], null: Sequence[float], critical:
         rejected += weight[room < 0].sum()
         weight, left, room = weight[room >= 0], left[room >= 0], room[room >= 0]
         least, greatest = _split_ends(statistic, left, room, null_split, n * pair_null)
-        low = once_per_value(lambda x, m: upper_tail(m - x + 1, m, 1 - split), least, left)
-        high = once_per_value(lambda x, m: upper_tail(x + 1, m, split), greatest, left)
+        low = _once_per_pair(lambda x, m: upper_tail(m - x + 1, m, 1 - split), least, left)
+        high = _once_per_pair(lambda x, m: upper_tail(x + 1, m, split), greatest, left)
         rejected += (weight * (low + high)).sum()
     return rejected / everything
+
+
+def _once_per_pair(function: Callable[[Array, Array], Array], a: Array, b: Array) -> Array:
+    """For whole numbers in narrow ranges, which a table tells apart faster than sorting does."""
+    if not len(a) or (np.ptp(a) + 1) * (width := np.ptp(b) + 1) > 8 * len(a):
+        return once_per_value(function, a, b)
+    keys = ((a - a.min()) * width + (b - b.min())).astype(np.intp)
+    used = np.flatnonzero(np.bincount(keys))
+    values = function(used // width + a.min(), used % width + b.min())
+    table = np.zeros(used[-1] + 1, dtype=values.dtype)
+    table[used] = values
+    return np.asarray(table[keys])
 
 
 def _split_ends(statistic: str, left: Array, room: Array, split: float, expected: float) -> tuple[Array, Array]:

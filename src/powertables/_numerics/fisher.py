@@ -13,9 +13,9 @@ from powertables._numerics.arrays import Array
 from powertables._numerics.binomial import NEGLECTED, reach
 
 # Tables whose probabilities agree this closely count as equally likely, as in R's fisher.test.
-_TIED_TABLES = 1 + 1e-7
+TIED_TABLES = 1 + 1e-7
 # A p-value that equals alpha rejects (three against three gives 1/20), whatever its rounding.
-_TIED_LEVEL = 1 + 1e-11
+TIED_LEVEL = 1 + 1e-11
 _TOTALS_PER_BLOCK = 128
 
 
@@ -46,12 +46,15 @@ def hypergeometric(n1: int, n2: int, totals: Array, neglected: float) -> tuple[A
 
 @lru_cache(maxsize=16_384)
 def _accepted_in_block(n1: int, n2: int, alpha: float, alternative: str, block: int) -> Array:
-    """The least and greatest count in group 1 that is not rejected, for a block of totals."""
-    everyone = n1 + n2
-    totals = np.arange(block * _TOTALS_PER_BLOCK, min((block + 1) * _TOTALS_PER_BLOCK, everyone + 1))
+    totals = np.arange(block * _TOTALS_PER_BLOCK, min((block + 1) * _TOTALS_PER_BLOCK, n1 + n2 + 1))
+    return accepted_at(n1, n2, alpha, alternative, totals)
+
+
+def accepted_at(n1: int, n2: int, alpha: float, alternative: str, totals: Array) -> Array:
+    """The least and greatest count in group 1 that is not rejected, for consecutive totals."""
     start, mass = hypergeometric(n1, n2, totals, NEGLECTED * alpha)
     width = mass.shape[1]
-    level = alpha * _TIED_LEVEL * mass.sum(axis=1, keepdims=True)
+    level = alpha * TIED_LEVEL * mass.sum(axis=1, keepdims=True)
     least, greatest = np.zeros(len(totals), dtype=np.intp), np.full(len(totals), n1)
     if alternative == "less":
         least = start + (np.cumsum(mass, axis=1) <= level).sum(axis=1)
@@ -60,7 +63,7 @@ def _accepted_in_block(n1: int, n2: int, alpha: float, alternative: str, block: 
     else:
         ordered = np.sort(mass, axis=1)
         rejected = np.minimum((np.cumsum(ordered, axis=1) <= level).sum(axis=1), width - 1)
-        kept = mass * _TIED_TABLES >= ordered[np.arange(len(totals)), rejected, None]
+        kept = mass * TIED_TABLES >= ordered[np.arange(len(totals)), rejected, None]
         least, greatest = start + kept.argmax(axis=1), start + width - 1 - kept[:, ::-1].argmax(axis=1)
     return np.stack((least, greatest))
 

@@ -27,6 +27,7 @@ from powertables._render.naming import (
 from powertables._render.wording import Vocabulary, is_idle, listed
 from powertables._solver.answer import SOLVED
 from powertables._solver.declaration import Source
+from powertables._solver.sawtooth_search import UNPROVED
 from powertables._solver.solving import NEAREST
 
 _MOST_LISTED = 6
@@ -166,6 +167,8 @@ class StandardNote:
                 + f"{found} the smallest that reaches the target power" * is_smallest
                 + "."
             )
+        if "n" in show and results.used("n_checked") and not any(UNPROVED in note for note in results.used("note")):
+            yield "Each exact size is proved smallest."
         for name in show:
             if (quantity := self.grid.quantity(name)) and quantity.explained and results.used(name):
                 yield f"“{words.result_label(name)}” is {quantity.help}."

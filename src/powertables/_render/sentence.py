@@ -20,6 +20,7 @@ from powertables._render.naming import (
 )
 from powertables._render.wording import Vocabulary, capitalised, is_idle, listed, with_article
 from powertables._solver.answer import SOLVED
+from powertables._solver.sawtooth_search import UNPROVED
 
 _STATED_ELSEWHERE = ("n", "power", "beta", "sizes", "allocation", "dropout", "label", "term")
 _ALSO_SHOWN = ("se", "size", "n_enrol_total")
@@ -168,6 +169,8 @@ def _finding(words: Vocabulary, results: Results, row: int, answers: Sequence[st
 def methods_sentence(words: Vocabulary, results: Results, row: int, answers: Sequence[str]) -> str:
     asked = _Question(words, results, row)
     said = _finding(words, results, row, answers, asked)
+    if results.value("n_checked", row) and UNPROVED not in (results.value("note", row) or ""):
+        said.append("This size is proved smallest.")
     if (stable := results.value("n_stable", row)) and stable != results.value("n", row):
         said.append(
             f"Power dips again, and stays at the target from n = {stable:,.0f} (checked to "

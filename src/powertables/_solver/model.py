@@ -4,6 +4,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
+import numpy as np
+
 from powertables._numerics.arrays import Array
 from powertables._solver.cells import Cells
 from powertables._solver.groups import Groups
@@ -102,6 +104,18 @@ class Model:
     def refusal(self, cells: Cells, sizes: Array) -> Remark:
         """The cells that are past this method's limits, and what to do instead."""
         return cells.filled(False), ""
+
+    def power_bounds(self, cell: Cells, sizes: Array) -> tuple[Array, Array]:
+        """For one cell at many rising sizes: quick bounds, which may be as loose as still leaves out its target."""
+        return np.zeros(sizes.shape[1]), np.ones(sizes.shape[1])
+
+    def bounding_gain(self, cells: Cells, sizes: Array) -> Any:
+        """How many times quicker `power_bounds` is than `seconds` says, for each size."""
+        return 1.0
+
+    def hopeful_sizes(self, cell: Cells, n: Array) -> Array:
+        """Those of these rising sizes at which no theorem puts power below the target."""
+        return n
 
     def tooth(self, cells: Cells, n: Array) -> Array:
         """A stretch of n that spans a few teeth of the true power; 0 if it has none."""

@@ -1,72 +1,104 @@
 """Finding the first and the stable n of exact power, which rises in a sawtooth."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from powertables._numerics.arrays import Array
 from powertables._solver.cells import Cells
 from powertables._solver.model import Model
 from powertables._solver.single_curve import SMALLEST_SIZES, crossing, curve_of
+from powertables._solver.ties import TIE
 
-# Every size below an exact answer is tried if that takes no longer than this.
+# Every size below an exact answer that no bound rules out is tried, if that takes no longer than this.
 _FULL_SCAN_SECONDS = 2.0
+_MOST_BOUNDED = 2_000_000
 # With a fixed group, so many sizes are tried out to this multiple of the search's end.
 _FAR, _FAR_SIZES = 100, 60
+UNPROVED = "Of the smaller sizes,"
 
 
 def scan_plan(model: Model, cells: Cells, n: Array) -> tuple[Array, Array, Array]:
-    """Around a crossing at n: the stretch to check, whether to try every smaller n, and the time."""
-    stretch = np.maximum(model.tooth(cells, n), 25)
-    each = model.seconds(cells, model.groups.whole(n))
-    complete = n * each <= _FULL_SCAN_SECONDS
-    return stretch, complete, each * (stretch + np.where(complete, n, np.minimum(n, stretch + SMALLEST_SIZES)))
+    """Around a crossing at n: the stretch to check, how many sizes there is time to try, and the time."""
+    stretch, sizes = np.maximum(model.tooth(cells, n), 25), model.groups.whole(n)
+    each = model.seconds(cells, sizes) / model.bounding_gain(cells, sizes)
+    affordable = np.maximum(_FULL_SCAN_SECONDS / each, (stretch + SMALLEST_SIZES) * np.where(n > _MOST_BOUNDED, 0, 1))
+    return stretch, affordable, each * (stretch + np.where(n <= affordable, n, np.minimum(n, stretch + SMALLEST_SIZES)))
+
+
+class _Sizes:
+    """Which sizes reach the target. Power is worked out in full only where its bounds do not tell."""
+
+    def __init__(self, model: Model, cell: Cells) -> None:
+        self.model, self.cell, self.target = model, cell, float(cell["target"][0])
+        self.power = curve_of(model, cell)
+
+    def reaching(self, n: Array) -> Array:
+        if not len(n):
+            return np.zeros(0, dtype=bool)
+        low, high = self.model.power_bounds(self.cell, self.model.groups.whole(n.astype(float)))
+        reaches = low > self.target + TIE
+        for at in np.flatnonzero(~reaches & ~(high < self.target - TIE)):
+            reaches[at] = self.power(int(n[at])) >= self.target
+        return np.asarray(reaches)
+
+    def reaches(self, n: int) -> bool:
+        return bool(self.reaching(np.array([n]))[0])
+
+    def first_among(self, n: Array, otherwise: int) -> int:
+        return int(next(iter(n[self.reaching(n)]), otherwise))
 
 
 def sawtooth_n(model: Model, cell: Cells, least: int, start: int, most: int) -> tuple[dict[str, float], str]:
-    power, target = curve_of(model, cell), float(cell["target"][0])
-    crossed = crossing(power, target, start, least, most)
+    sizes = _Sizes(model, cell)
+    crossed = crossing(sizes.reaches, True, start, least, most)
     if crossed > most:
-        crossed = next((n for n in range(least, min(most, 2 * start) + 1) if power(n) >= target), 0)
-        if not crossed:
+        last = min(most, 2 * start)
+        runs = (np.arange(low, min(low + 256, last + 1)) for low in range(least, last + 1, 256))
+        if not (crossed := next(filter(None, (sizes.first_among(run, 0) for run in runs)), 0)):
             return {}, ""
-    stretches, completes, _ = scan_plan(model, cell, np.array([float(crossed)]))
-    stretch, complete = int(stretches[0]), bool(completes[0])
-    first = lowest = crossed
-    while lowest > least and (complete or first - lowest < stretch):
-        lowest -= 1
-        first = lowest if power(lowest) >= target else first
-    small = range(least, min(least + SMALLEST_SIZES, lowest))
-    first = next((n for n in small if power(n) >= target), first)
-    stable, checked = _stays_from(power, target, crossed, stretch, most)
-    if model.groups.has_fixed and checked - stable >= stretch and (dip := _last_dip(model, cell, power, checked, most)):
-        stable, checked = _stays_from(power, target, dip + 1, stretch, most) if dip < most / 2 else (dip + 1, dip)
-    while checked >= stable > least and power(stable - 1) >= target:
+    stretch, affordable, _ = (int(each[0]) for each in scan_plan(model, cell, np.array([float(crossed)])))
+    first, doubt = _first(sizes, least, crossed, stretch, affordable)
+    stable, checked = _stays_from(sizes, crossed, stretch, most)
+    if model.groups.has_fixed and checked - stable >= stretch and (dip := _last_dip(sizes, checked, most)):
+        stable, checked = _stays_from(sizes, dip + 1, stretch, most) if dip < most / 2 else (dip + 1, dip)
+    while checked >= stable > least and sizes.reaches(stable - 1):
         stable -= 1
-    columns = {"n": float(first), "power": power(first), "n_checked": float(checked)}
-    notes = []
+    columns = {"n": float(first), "power": sizes.power(first), "n_checked": float(checked)}
     if checked - stable >= stretch:
-        columns["n_stable"] = float(stable)
-    else:
-        notes.append("Power does not stay at the target as n grows.")
-    if lowest > least + SMALLEST_SIZES and first >= lowest:
-        notes.append(f"Of the smaller sizes, the first {SMALLEST_SIZES} and the {first - lowest:,} nearest were tried.")
-    return columns, " ".join(notes)
+        return columns | {"n_stable": float(stable)}, doubt
+    return columns, f"Power does not stay at the target as n grows. {doubt}".strip()
 
 
-def _stays_from(power: Callable[[int], float], target: float, start: int, stretch: int, most: int) -> tuple[int, int]:
+def _first(sizes: _Sizes, least: int, crossed: int, stretch: int, affordable: int) -> tuple[int, str]:
+    """The first size that reaches the target, and a note unless every smaller one is ruled out or tried."""
+    if least < crossed <= _MOST_BOUNDED:
+        hopeful = sizes.model.hopeful_sizes(sizes.cell, np.arange(float(least), crossed))
+        if len(hopeful) <= affordable:
+            return sizes.first_among(hopeful, crossed), ""
+    first = lowest = crossed
+    while lowest > (bottom := max(first - stretch, least)):
+        first, lowest = sizes.first_among(np.arange(bottom, lowest), first), bottom
+    first = sizes.first_among(np.arange(least, min(least + SMALLEST_SIZES, lowest)), first)
+    is_proved = lowest <= least + SMALLEST_SIZES or first < lowest
+    return (
+        first,
+        "" if is_proved else f"{UNPROVED} the first {SMALLEST_SIZES} and the {first - lowest:,} nearest were tried.",
+    )
+
+
+def _stays_from(sizes: _Sizes, start: int, stretch: int, most: int) -> tuple[int, int]:
     """The first size from `start` on with a whole stretch at the target after it, and the last size tried."""
-    stable, checked = start + (power(start) < target), start
-    while checked - stable < stretch and checked < most + stretch:
-        checked += 1
-        stable = stable if power(checked) >= target else checked + 1
+    stable, checked = start + (not sizes.reaches(start)), start
+    while checked < (last := min(stable, most) + stretch):
+        n = np.arange(checked + 1, last + 1)
+        stable, checked = int(n[~sizes.reaching(n)].max(initial=stable - 1)) + 1, last
     return stable, checked
 
 
-def _last_dip(model: Model, cell: Cells, power: Callable[[int], float], checked: int, most: int) -> int:
+def _last_dip(curve: _Sizes, checked: int, most: int) -> int:
     """With a fixed group power levels off, and teeth can take it below the target however far out; 0 if none do."""
+    model, cell = curve.model, curve.cell
     each = float(model.seconds(cell, model.groups.whole(np.array([float(most)])))[0])
     near = np.linspace(checked, max(most, checked), int(_FULL_SCAN_SECONDS / each) + 2)
     sizes = np.unique(np.concatenate((near, np.geomspace(most, _FAR * most, _FAR_SIZES))).round())
     fits = (int(n) for n in sizes[::-1] if not np.any(model.refusal(cell, model.groups.whole(np.array([n])))[0]))
-    return next((n for n in fits if n > checked and power(n) < cell["target"][0]), 0)
+    return next((n for n in fits if n > checked and curve.power(n) < curve.target), 0)

@@ -199,13 +199,17 @@ class Term(AnovaModel):
         return hypothesis, cells.filled(trace), epsilon, error_df
 
     def distribution(self, cells: Cells, sizes: Array) -> tuple[Array, Array, Array]:
-        hypothesis, trace, epsilon, error_df = self._parts(cells, sizes)
+        return self._distribution(*self._parts(cells, sizes))
+
+    def _distribution(
+        self, hypothesis: Array, trace: Array, epsilon: Array, error_df: Array
+    ) -> tuple[Array, Array, Array]:
         factor = self.q * corrected_epsilon(epsilon, self.q, error_df, self.correction)
         return factor * len(self.contrasts.between), factor * error_df, factor * hypothesis / trace
 
     def details(self, cells: Cells, sizes: Array) -> Mapping[str, Any]:
-        hypothesis, trace, epsilon, _ = self._parts(cells, sizes)
-        df1, df2, ncp = self.distribution(cells, sizes)
+        hypothesis, trace, epsilon, error_df = self._parts(cells, sizes)
+        df1, df2, ncp = self._distribution(hypothesis, trace, epsilon, error_df)
         subjects, measures = total(sizes), self.factorial.cell_numbers.shape[1]
         f = np.sqrt(hypothesis / (subjects * measures * pooled_variance(self.factorial.covariances(cells), sizes)))
         return {
@@ -230,7 +234,8 @@ class Term(AnovaModel):
         yield ~spherical, _NOT_SPHERICAL
         yield spherical & (self.q > 1 and self.correction != "none"), _ESTIMATED_EPSILON
         yield not self.homogeneous, UNEQUAL_VARIANCES
-        yield (~spherical | (not self.homogeneous)) & (self.distribution(cells, sizes)[2] == 0), _NULL_RATE
+        if (inexact := ~spherical | (not self.homogeneous)).any():
+            yield inexact & (self.distribution(cells, sizes)[2] == 0), _NULL_RATE
         yield self.pattern_note(cells, sizes)
 
     def exact_root(self, cells: Cells) -> Array | None:
@@ -244,7 +249,7 @@ class Term(AnovaModel):
         return self.homogeneous and self.always_spherical and (self.q == 1 or self.correction == "none")
 
     def _is_spherical(self, cells: Cells, sizes: Array) -> Array:
-        return np.asarray(self._parts(cells, sizes)[2] > 1 - 1e-9)
+        return cells.filled(True) if self.q == 1 else np.asarray(self._parts(cells, sizes)[2] > 1 - 1e-9)
 
     def follows_pattern(self, cells: Cells, sizes: Array) -> Any:
         return ~self._is_spherical(cells, sizes) | (not self.homogeneous)

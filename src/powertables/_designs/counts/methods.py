@@ -77,6 +77,7 @@ _LIU_OVERSTATES = (
 )
 # What one evaluation costs besides its enumeration steps.
 _STEPS_TO_SET_UP = 4000
+_LOOSENESSES = (0.02, 5e-4)
 
 
 class CountModel(Model):
@@ -209,13 +210,34 @@ class Exact(AppliedTest):
         return summed_rates(cells, rates)
 
     def rate(self, sizes: list[int], p: Array, null: Array | None, alpha: float) -> Any:
+        return self._enumerated(sizes, p, null, alpha)
+
+    def _enumerated(self, sizes: list[int], p: Array, null: Array | None, alpha: float, loose: float = 0.0) -> Any:
         successes = p[:, 0].tolist()
         critical = self.critical(alpha)
         if null is None:
-            return enumeration.pooled_power(sizes, successes, critical, self.statistic)
+            return enumeration.pooled_power(sizes, successes, critical, self.statistic, loose=loose)
         if len(sizes) == 1:
-            return enumeration.multinomial_power(sizes[0], p[0].tolist(), null[0].tolist(), critical, self.statistic)
-        return enumeration.specified_power(sizes, successes, null[:, 0].tolist(), critical, self.statistic)
+            return enumeration.multinomial_power(
+                sizes[0], p[0].tolist(), null[0].tolist(), critical, self.statistic, loose
+            )
+        return enumeration.specified_power(sizes, successes, null[:, 0].tolist(), critical, self.statistic, loose)
+
+    def power_bounds(self, cell: Cells, sizes: Array) -> tuple[Array, Array]:
+        """Narrow windows save in each count that is enumerated, so they pay where there are two or more."""
+        low, high = super().power_bounds(cell, sizes)
+        if math.prod(self.populations.shape) < (4 if len(sizes) == 1 else 6):
+            return low, high
+        p, alpha, target = self.populations.true(cell)[..., 0], float(cell["alpha"][0]), cell["target"][0]
+        null = None if self.populations.p0 is None else self.populations.null(cell, sizes[:, :1])[..., 0].astype(float)
+        for i, own in enumerate(sizes.T.astype(int).tolist()):
+            for loose in _LOOSENESSES:
+                power = self._enumerated(own, p, null, alpha, loose)
+                # Only a multinomial's windows are rescaled, so the others can only lose rejections.
+                low[i], high[i] = power - loose * (len(sizes) == 1), power + loose
+                if not low[i] < target < high[i]:
+                    break
+        return low, high
 
     def details(self, cells: Cells, sizes: Array) -> Mapping[str, Any]:
         size = self.rejection_rates(cells, sizes, self.populations.null(cells, sizes))

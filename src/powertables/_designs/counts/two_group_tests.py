@@ -10,15 +10,26 @@ import numpy as np
 from powertables._designs.counts.methods import AppliedTest, Exact, Simulated
 from powertables._designs.counts.two_groups import OfTwoProportions, TwoGroups, proportions
 from powertables._designs.hypotheses import Hypothesis
-from powertables._numerics import enumeration, fisher, regions, sampling, score_test, table_statistics, unconditional
+from powertables._numerics import (
+    enumeration,
+    fisher,
+    fisher_paths,
+    regions,
+    sampling,
+    score_test,
+    screening,
+    table_statistics,
+    unconditional,
+)
 from powertables._numerics.arrays import Array, total
+from powertables._numerics.binomial_rows import neighbours
 from powertables._numerics.distributions import normal_critical
 from powertables._solver.cells import Cells
 from powertables._solver.groups import Groups
 from powertables._solver.model import Model, Remark
 
 _UNCONDITIONAL = ("barnard", "boschloo")
-_MOST_FOR_FISHER = 2e7
+_MOST_FOR_FISHER, _MOST_SCREENED = 2e7, 4e6
 
 
 class _Applied(OfTwoProportions, AppliedTest):
@@ -68,6 +79,9 @@ class _Applied(OfTwoProportions, AppliedTest):
 class ExactTwoGroups(_Applied, Exact):
     def rate(self, sizes: list[int], p: Array, null: Array | None, alpha: float) -> Any:
         successes, hypothesis = p[:, 0].tolist(), self.hypothesis
+        test = sizes[0], sizes[1], successes[0], successes[1], alpha
+        if self.statistic == "fisher" and p.dtype == float and fisher_paths.is_quicker(*test):
+            return fisher_paths.power(*test, hypothesis.alternative)
         if region := self.region(sizes, alpha):
             return regions.power(sizes[0], sizes[1], successes[0], successes[1], region)
         if hypothesis.is_shifted:
@@ -91,6 +105,48 @@ class ExactTwoGroups(_Applied, Exact):
         if self.statistic == "fisher":
             return np.asarray(widths[:, 0].max(axis=0) * widths[:, 0].min(axis=0) * 0.4)
         return np.asarray(super().steps_over(widths, sizes) + self.hypothesis.is_shifted * (8000 + 20 * widths[0, 0]))
+
+    def _is_screened(self, cells: Cells, sizes: Array) -> Array:
+        p = np.stack(proportions(cells))
+        is_usual = (p.min(axis=0) > 0) & (p.max(axis=0) < 1) & (cells["alpha"] <= fisher_paths.LARGEST_ALPHA)
+        has_bounds = self.statistic not in _UNCONDITIONAL and not self.hypothesis.is_shifted
+        return np.asarray(is_usual & (total(sizes) <= _MOST_SCREENED) & has_bounds)
+
+    def bounding_gain(self, cells: Cells, sizes: Array) -> Any:
+        p = proportions(cells)[0]
+        gain = np.maximum(np.sqrt(sizes[0] * p * (1 - p)) / 2, 5) if self.statistic == "fisher" else 5
+        return np.where(self._is_screened(cells, sizes), gain, 1)
+
+    def power_bounds(self, cell: Cells, sizes: Array) -> tuple[Array, Array]:
+        low, high = Model.power_bounds(self, cell, sizes)
+        if not self._is_screened(cell, sizes).all():
+            return low, high
+        p, alpha, alternative = np.concatenate(proportions(cell)), float(cell["alpha"][0]), self.hypothesis.alternative
+        for run in neighbours(sizes, p):
+            low[run], high[run] = (
+                fisher_paths.power_bounds(sizes[:, run], p, alpha, alternative)
+                if self.statistic == "fisher"
+                else screening.power_bounds(sizes[:, run], p, self.critical(alpha), self.statistic, alternative)
+            )
+        return low, high
+
+    def hopeful_sizes(self, cell: Cells, n: Array) -> Array:
+        sizes, target = self.groups.whole(n), cell["target"][0]
+        if not self._is_screened(cell, sizes[:, -1:]).all():
+            return n
+        p, alpha, alternative = np.concatenate(proportions(cell)), float(cell["alpha"][0]), self.hypothesis.alternative
+        if self.statistic != "fisher":
+            return n[screening.ceiling(sizes, p, self.critical(alpha), self.statistic, alternative) >= target]
+        # Randomised, Fisher's test is the most powerful of its kind, so it gains from every observation (Tocher).
+        # With unequal groups the two-sided test may spend all of alpha on one side.
+        if not (self.groups.equal and not self.groups.has_fixed and self.hypothesis.is_two_sided):
+            alternative = "greater" if p[0] > p[1] else "less"
+        back = max(len(n) // 256, 8)
+        while back < len(n):
+            if fisher_paths.power_bounds(sizes[:, [-back]], p, alpha, alternative, randomised=True)[1][0] < target:
+                return n[1 - back :]
+            back = 3 * back // 2
+        return n
 
     def refusal(self, cells: Cells, sizes: Array) -> Remark:
         return self.past_limits(sizes) if self.statistic in _UNCONDITIONAL else super().refusal(cells, sizes)

@@ -1,0 +1,86 @@
+"""The quick bounds of a search for exact n, against every table."""
+
+import numpy as np
+import pytest
+from scipy import special, stats
+
+from powertables import solve
+from powertables._numerics import fisher, fisher_paths, regions, screening
+
+SIDES = ("two-sided", "less", "greater")
+
+
+def rejected(n1, n2, alpha, statistic, alternative):
+    x, y = np.arange(n1 + 1.0)[:, None], np.arange(n2 + 1.0)
+    if statistic == "fisher":
+        p = np.ones((n1 + 1, n2 + 1))
+        for total in range(n1 + n2 + 1):
+            own = np.arange(max(total - n2, 0), min(total, n1) + 1)
+            mass = special.comb(n1, own) * special.comb(n2, total - own) / special.comb(n1 + n2, total)
+            tails = {"less": own[:, None] >= own, "greater": own[:, None] <= own}
+            p[own, total - own] = tails.get(alternative, mass[:, None] * (1 + 1e-7) >= mass) @ mass
+        return p <= alpha * (1 + 1e-11)
+    pooled = (x + y) / (n1 + n2)
+    cells = [(x, n1 * pooled), (n1 - x, n1 * (1 - pooled)), (y, n2 * pooled), (n2 - y, n2 * (1 - pooled))]
+    with np.errstate(all="ignore"):
+        if statistic == "likelihood_ratio":
+            value = 2 * sum(special.xlogy(o, o / e) for o, e in cells)
+        else:
+            value = sum(np.maximum(abs(o - e) - 0.5 * (statistic == "yates"), 0) ** 2 / e for o, e in cells)
+    on_its_side = {"two-sided": True, "less": x * n2 < y * n1, "greater": x * n2 > y * n1}[alternative]
+    return on_its_side & (value > stats.chi2.isf(alpha * (1 + (alternative != "two-sided")), 1))
+
+
+def enumerated(n1, n2, p, *test):
+    first, second = (stats.binom.pmf(np.arange(n + 1), n, each) for n, each in zip((n1, n2), p, strict=True))
+    return first @ rejected(int(n1), int(n2), *test) @ second
+
+
+@pytest.mark.parametrize("statistic", ["pearson", "yates", "likelihood_ratio", "fisher"])
+def test_the_bounds_hold_and_are_tight(statistic):
+    rng, widths = np.random.default_rng(1), []
+    for trial in range(60):
+        n = np.arange(3.0) + rng.choice([1, 5, 30, 120])
+        sizes = np.ceil(np.outer([1, rng.choice([1, 1, 0.3, 2])], n))
+        p, alpha = rng.choice([0.01, 0.1, 0.3, 0.5, 0.6, 0.97], 2), rng.choice([0.2, 0.05, 0.01, 1e-6])
+        side = SIDES[trial % 3]
+        exact = np.array([enumerated(*own, p, alpha, statistic, side) for own in sizes.T])
+        if statistic == "fisher":
+            low, high = fisher_paths.power_bounds(sizes, p, alpha, side)
+            best = side if side == "two-sided" and (sizes[0] == sizes[1]).all() else SIDES[1 + (p[0] > p[1])]
+            ceiling = fisher_paths.power_bounds(sizes[:, 2:], p, alpha, best, randomised=True)[1]
+        else:
+            test = stats.chi2.isf(alpha * (1 + (side != "two-sided")), 1), statistic, side
+            (low, high), ceiling = screening.power_bounds(sizes, p, *test), screening.ceiling(sizes, p, *test)
+        assert (low <= exact).all() and (exact <= np.minimum(high, ceiling)).all(), (sizes, p, alpha, side)
+        # The smallest samples share too few totals, and are left to the full sums.
+        widths += list((high - low)[n >= 30])
+    assert np.quantile(widths, 0.8) < 1e-4
+
+
+def test_fishers_recurrence_agrees_with_the_direct_sums():
+    rng = np.random.default_rng(2)
+    for trial in range(30):
+        n1, p1 = int(rng.integers(3000, 9000)), float(rng.choice([0.1, 0.5, 0.85]))
+        n2, p2 = int(n1 * rng.choice([1, 2, 0.73])), p1 + float(rng.choice([0, 0.02, -0.04]))
+        test = n1, n2, float(rng.choice([0.3, 0.05, 1e-8])), SIDES[trial % 3]
+        direct = regions.power(n1, n2, p1, p2, lambda first, last, test=test: fisher.accepted(*test, first, last))
+        assert fisher_paths.power(n1, n2, p1, p2, *test[2:]) == pytest.approx(direct, abs=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("test", "given"),
+    [
+        *(
+            ("two_proportions", {"p1": 0.03, "p2": 0.11, "statistic": name})
+            for name in ("pearson", "likelihood_ratio", "fisher")
+        ),
+        ("two_proportions", {"p1": 0.5, "p2": 0.35, "statistic": "fisher", "allocation": [2, 3]}),
+        ("k_proportions", {"p": [0.1, 0.3, 0.45]}),
+        ("goodness_of_fit", {"p": [0.1, 0.2, 0.3, 0.4]}),
+    ],
+)
+def test_a_search_agrees_with_power_at_every_size(test, given):
+    found = solve(test, power=0.8, method="exact", **given).iloc[0]
+    every = solve(test, n=range(2, int(found.n_checked) + 1), method="exact", **given)
+    assert (found.n, found.n_stable) == (every.n[every.power >= 0.8].min(), every.n[every.power < 0.8].max() + 1)
