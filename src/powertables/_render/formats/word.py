@@ -7,8 +7,6 @@ from xml.sax.saxutils import escape
 
 import docx
 from docx.enum.style import WD_STYLE_TYPE
-from docx.oxml import parse_xml
-from docx.oxml.ns import nsdecls
 from docx.shared import Mm, Pt, RGBColor
 
 from powertables._render.document import Document, Entry, Span
@@ -141,6 +139,8 @@ class _Table:
 class WordFile:
     def __init__(self, title: str, text_width: float) -> None:
         self.file, self.numbers, self.text_width = docx.Document(), {"Table": 0, "Figure": 0}, text_width
+        # As text until the end, since moving so many elements into the document takes longer than making them.
+        self.body: list[str] = []
         about, page = self.file.core_properties, self.file.sections[0]
         about.title, about.author, about.comments = one_line(title)[:255], "", ""
         width = min(max(_A4_WIDTH, text_width + 2 * _LEAST_MARGIN), 1584)
@@ -152,7 +152,7 @@ class WordFile:
         self._style("Caption", 10, 16, 4, bold=False)
         self._style("Table Text", 9, 0.5, 0.5)
         self._style("Table Note", 8, 3, 0)
-        self._add(_paragraph("Title", _with_symbols(title)))
+        self.body.append(_paragraph("Title", _with_symbols(title)))
 
     def _style(self, name: str, size: float, before: float, after: float, bold: bool | None = None) -> None:
         styles = self.file.styles
@@ -166,10 +166,6 @@ class WordFile:
         spacing = style.paragraph_format
         spacing.space_before, spacing.space_after, spacing.line_spacing = Pt(before), Pt(after), 1
 
-    def _add(self, xml: str) -> None:
-        for element in list(parse_xml(f"<w:body {nsdecls('w')}>{xml}</w:body>")):
-            self.file.element.body.sectPr.addprevious(element)
-
     def _caption(self, kind: str, text: str) -> str:
         """Numbered by a field, so that Word renumbers it in another document."""
         self.numbers[kind] += 1
@@ -180,7 +176,7 @@ class WordFile:
 
     def add_section(self, title: str) -> None:
         if title:
-            self._add(_paragraph("Heading1", _with_symbols(title), True))
+            self.body.append(_paragraph("Heading1", _with_symbols(title), True))
 
     def add_table(self, document: Document, page: Page) -> None:
         stop = "." * (document.title[-1:] not in ".?!:")
@@ -199,18 +195,21 @@ class WordFile:
             opening = _raised(f"{note.mark} ", size) if note.mark else _run("Note. ", f"<w:i/>{size}") * is_first
             text = opening + _with_symbols(note.text, size=size)
             xml.append(_paragraph("TableNote", text, note is not document.notes[-1]))
-        self._add("".join(xml) + _paragraph("TableNote", "") * (not document.notes))
+        self.body.append("".join(xml) + _paragraph("TableNote", "") * (not document.notes))
 
     def add_picture(self, image: Path, title: str) -> None:
-        self._add(self._caption("Figure", title))
-        picture = self.file.add_picture(str(image), width=Pt(min(self.text_width, 430)))
-        picture._inline.docPr.set("descr", one_line(title))
+        self.body.append(self._caption("Figure", title))
+        picture = self.file.part.new_pic_inline(str(image), Pt(min(self.text_width, 430)))
+        picture.docPr.set("descr", one_line(title))
+        picture.docPr.set("id", str(self.numbers["Figure"]))
+        self.body.append(_paragraph("Normal", f"<w:r><w:drawing>{picture.xml}</w:drawing></w:r>"))
 
     def add_references(self, references: Sequence[str]) -> None:
         self.add_section("References" * bool(references))
         for reference in references:
-            self._add(_paragraph("Normal", _run(reference), properties='<w:ind w:left="360" w:hanging="360"/>'))
+            self.body.append(_paragraph("Normal", _run(reference), properties='<w:ind w:left="360" w:hanging="360"/>'))
 
     def saved(self) -> bytes:
         self.file.save(saved := io.BytesIO())
-        return without_times(saved)
+        body = f"<w:body>{''.join(self.body)}".encode()
+        return without_times(saved, {"word/document.xml": lambda xml: xml.replace(b"<w:body>", body, 1)})
