@@ -94,7 +94,7 @@ def test_generated_parts_are_current():
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 def test_links(page):
     for target, anchor in re.findall(r"\]\(([^)#]+)(?:#([^)]*))?\)", page.read_text(encoding="utf-8")):
-        headings = re.findall(r"(?m)^#+ (.*)", (page.parent / target).read_text(encoding="utf-8"))
+        headings = re.findall(r"(?m)^#+ (.*)", (page.parent / target).read_text("utf-8", errors="replace"))
         assert not anchor or anchor in [heading.lower().replace(" ", "-") for heading in headings]
 
 

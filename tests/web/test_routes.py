@@ -50,8 +50,8 @@ def test_mai_and_zhangs_examples(client):
 def test_every_test_solves_for_every_unknown(client, test, unknown):
     query = {"test": test, **example_of(design_named(test)), "n": 150, "unknown": unknown, "confirm": "false"}
     query = {name: text for name, text in query.items() if name != "confirm" or name in design_named(test).parameters}
-    # Without the rates, nothing says how many groups there are.
-    query |= {"k": 3} if (test, unknown) == ("count_anova", "effect") else {}
+    # Without the rates, nothing says how many groups there are, and the page asks for that.
+    query |= {"k": 3, "rates": ""} if (test, unknown) == ("count_anova", "effect") else {}
     page = client.get(f"/?{urlencode(query)}")
     assert page.status_code == 200, headline(page)
     assert "<polyline" in page.text and 'id="sentence"' in page.text
