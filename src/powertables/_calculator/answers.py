@@ -36,11 +36,16 @@ def with_true_power(grid: Grid, costs: Survey) -> tuple[Grid, Survey]:
 class Answered:
     grid: Grid
     costs: Survey
-    results: Results
+    # The answers without their inputs, as a job of the pipeline stores them.
+    computed: Results
 
     @classmethod
     def of(cls, grid: Grid, costs: Survey) -> "Answered":
-        return cls(grid, costs, tidy(grid, compute(grid)))
+        return cls(grid, costs, compute(grid))
+
+    @cached_property
+    def results(self) -> Results:
+        return tidy(self.grid, self.computed)
 
     @cached_property
     def words(self) -> Vocabulary:

@@ -24,10 +24,10 @@ def neglected_for(p: Any) -> float:
     return NEGLECTED if _is_plain(p) else _NEGLECTED_IN_HIGH_PRECISION
 
 
-def reach(variance: float, neglected: float = NEGLECTED) -> float:
+def reach(variance: Any, neglected: float = NEGLECTED) -> Any:
     """How far from its mean a count strays, but for `neglected` (Bernstein's inequality)."""
     level = math.log(4 / neglected)
-    return level / 3 + math.sqrt(level**2 / 9 + 2 * level * variance)
+    return level / 3 + np.sqrt(level**2 / 9 + 2 * level * variance)
 
 
 def window(n: int, p: Any) -> tuple[int, int]:

@@ -9,6 +9,7 @@ import numpy as np
 import scipy
 
 from powertables._numerics.arrays import Array
+from powertables._numerics.binomial import reach
 from powertables._numerics.binomial_rows import Rows, rounding_error
 from powertables._numerics.roots import first_whole
 
@@ -77,10 +78,11 @@ def _side_ceilings(
     Esseen's.
     """
     p, everyone = p[:, None], sizes.sum(axis=0)
-    spread, level = p * (1 - p), np.log(2 / stray)
-    reach = level / 3 + np.sqrt(level**2 / 9 + 2 * level * (sizes * spread).sum(axis=0))
+    spread = p * (1 - p)
+    # A count passes its reach with at most half of the neglected chance.
+    span = reach((sizes * spread).sum(axis=0), neglected=2 * stray)
     mean = (sizes * p).sum(axis=0)
-    rarer = np.maximum(np.minimum(mean, everyone - mean) - reach, 1e-100) / everyone
+    rarer = np.maximum(np.minimum(mean, everyone - mean) - span, 1e-100) / everyone
     # G² is at most X² (1 + the largest relative shortfall of a count). Yates's statistic is below Pearson's.
     least = critical / (1 + np.sqrt(critical / (rarer * sizes.min(axis=0))) * (statistic == "likelihood_ratio"))
     threshold = np.sqrt(least * rarer * (1 - rarer) * (1 / sizes).sum(axis=0))

@@ -8,7 +8,7 @@ from powertables._designs.registry import design_named
 from powertables._grids.arrangement import input_columns
 from powertables._grids.grid import Grid
 from powertables._grids.results import Results
-from powertables._render.wording import Vocabulary, listed, with_article
+from powertables._render.wording import Vocabulary, listed, lowered, with_article
 from powertables._solver.declaration import Called, Design, Source
 
 _SIZES = {
@@ -109,7 +109,7 @@ def stated(words: Vocabulary, design: Design, name: str, value: Any) -> str:
         return words.assignment(name, value)
     if parameter.kind == "word":
         return f"no {label.lower()}" if value == "none" else f"the {text} {label.lower()}"
-    label = label[0].lower() + label[1:]
+    label = lowered(label)
     if isinstance(value, tuple) and len(value) > 1:
         return f"{label.removesuffix('s')}s of ({text})"
     return with_article(f"{label} of {text}")

@@ -24,17 +24,13 @@ from powertables._render.naming import (
     true_method,
     with_setup,
 )
-from powertables._render.wording import Vocabulary, is_idle, listed
+from powertables._render.wording import Vocabulary, is_idle, listed, lowered
 from powertables._solver.answer import SOLVED
 from powertables._solver.declaration import Source
 from powertables._solver.sawtooth_search import UNPROVED
 from powertables._solver.solving import NEAREST
 
 _MOST_LISTED = 6
-
-
-def _lowered(label: str) -> str:
-    return label[0].lower() + label[1:] if label[1:2].islower() else label
 
 
 class StandardNote:
@@ -132,7 +128,7 @@ class StandardNote:
         elif only == "power":
             opening = f"Entries are the power of {tests}"
         elif only and self.layout.columns and only != "n":
-            label = _lowered(self.words.result_label(only))
+            label = lowered(self.words.result_label(only))
             opening = f"Entries are {'the ' if label[1:3].islower() else 'values of '}{label} for {tests}"
         else:
             opening = f"Results are for {tests}"
@@ -174,9 +170,7 @@ class StandardNote:
                 yield f"“{words.result_label(name)}” is {quantity.help}."
         if "size" in show and (nulls := results.used("size_at")):
             pooled = [re.sub(r" = .*", "", null).replace("pooled", "the pooled") for null in nulls]
-            yield words.without_keys(f"It is taken at {listed(dict.fromkeys(pooled), 'or')}.").replace(
-                "It", "The size", 1
-            )
+            yield words.without_keys(f"The size is taken at {listed(dict.fromkeys(pooled), 'or')}.")
         if "effect_size" in show and (kinds := results.used("effect_size_type")):
             yield f"The effect size is {listed(kinds, 'or')}."
         legends = {name: text for design in self.grid.designs for name, text in design.prose.legends.items()}
@@ -230,7 +224,7 @@ class StandardNote:
                     self._stated(name, values[0])
                 )
             elif name not in self.layout.show:
-                hidden.append(_lowered(self.words.input_label(name)))
+                hidden.append(lowered(self.words.input_label(name)))
         for name, how in restating.items():
             if name in echoed and {name, *how.also_for} & set(grid.names):
                 scopes["All entries assume"].append(restated(self.words, how.name, results.used(how.column)[0]))

@@ -18,7 +18,7 @@ from powertables._render.naming import (
     true_method,
     with_setup,
 )
-from powertables._render.wording import Vocabulary, capitalised, is_idle, listed, with_article
+from powertables._render.wording import Vocabulary, capitalised, is_idle, listed, lowered, with_article
 from powertables._solver.answer import SOLVED
 from powertables._solver.sawtooth_search import UNPROVED
 
@@ -215,7 +215,7 @@ def _solution(words: Vocabulary, results: Results, name: str, row: int) -> str:
     return (
         f"{figures} times the stated effect"
         if name == "scale"
-        else with_article(f"{label[0].lower()}{label[1:]} of {figures}")
+        else with_article(f"{lowered(label)} of {figures}")
         if (label := words.result_label(name))[1:3].islower() and label[:3].isalpha() and len(label) > 2
         else f"{label} = {figures}"
     )

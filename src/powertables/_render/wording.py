@@ -29,6 +29,11 @@ def capitalised(text: str) -> str:
     return text[:1].upper() + text[1:] if re.match(r"[a-z]{2}|a ", text) else text
 
 
+def lowered(label: str) -> str:
+    """Likewise."""
+    return label[0].lower() + label[1:] if label[1:2].islower() else label
+
+
 def what_n_counts(kinds: Sequence[str]) -> str:
     """Where some cells have unequal groups, it is group 1 that n counts in all of them."""
     return listed((kind for kind in kinds if "group 1" not in kinds or kind == "group 1" or "fixed" in kind), "or")

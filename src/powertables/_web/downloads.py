@@ -13,7 +13,6 @@ from powertables._calculator.answers import Answered
 from powertables._config.specs import TableSpec
 from powertables._errors import InputError
 from powertables._grids.layout import choose_layout
-from powertables._grids.results import compute
 from powertables._grids.values import number
 from powertables._pipeline.aggregating import aggregate
 from powertables._render.formats.fitting import Page
@@ -67,7 +66,7 @@ def _config(given: Mapping[str, Any], answered: Answered) -> str:
 def _tidy_results(answered: Answered) -> bytes:
     with tempfile.TemporaryDirectory() as folder:
         with (block := Path(folder, "block.npz")).open("wb") as file:
-            compute(answered.grid).save(file)
+            answered.computed.save(file)
         aggregate(answered.grid, [block], path := Path(folder, "cells.csv"))
         return path.read_bytes()
 

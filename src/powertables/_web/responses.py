@@ -108,8 +108,8 @@ def page(query: Query, refusal: InputError | None = None) -> Reply:
     )
 
 
-def problem(error: InputError, status: int = 400) -> Reply:
-    return status, json.dumps({"error": str(error), "key": error.key}).encode()
+def problem(error: InputError) -> Reply:
+    return 400, json.dumps({"error": str(error), "key": error.key}).encode()
 
 
 def records(query: Query) -> Reply:
