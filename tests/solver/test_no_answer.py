@@ -5,6 +5,7 @@ import oracles
 import pandas as pd
 import pytest
 from conftest import one
+from scipy import stats
 from sweeps import sampled
 
 from powertables import solve
@@ -79,3 +80,51 @@ def test_proved_smallest_is_a_result(make):
     out = make(f"tables: {{t: {{test: two_proportions, grid: {grid}, show: [n, proved_smallest]}}}}")
     assert pd.read_csv(out / "t.cells.csv").proved_smallest.tolist() == [True, False]
     assert pd.read_csv(out / "t.csv").proved_smallest.tolist() == ["yes", "no"]
+
+
+def test_a_formulas_limit_is_not_called_the_tests():
+    given = {"rate1": 0.7, "rate2": 1, "sizes": [None, 75]}
+    assert "the formula's verdict" in one("two_rates", power=0.8, **given).note
+    # The Wald test of two Poisson totals, summed over every pair.
+    first, second = np.arange(800, 1300)[:, None], np.arange(1, 160)
+    z = np.log(first / 1500 * 75 / second) / np.sqrt(1 / first + 1 / second)
+    chances = stats.poisson.pmf(first, 1050) * stats.poisson.pmf(second, 75)
+    assert chances[np.abs(z) > stats.norm.isf(0.025)].sum() > 0.8
+
+
+@pytest.mark.parametrize(
+    ("test", "given", "formula", "exact"),
+    [
+        ("t_test", {"d": 0.3, "sizes": [10, None]}, "z", "noncentral"),
+        ("two_proportions", {"p1": 0.5, "n": 3}, "z", "exact"),
+        ("two_proportions", {"p1": 0.05, "n": 30}, "z", "exact"),
+        ("two_proportions", {"p1": 0.5, "p2": 0.45, "n": 30, "hypothesis": "superiority"}, "z", "exact"),
+    ],
+)
+def test_only_an_approximation_says_whose_verdict_it_is(test, given, formula, exact):
+    notes = solve(test, power=0.9, method=[formula, exact], **given).note
+    assert ["formula's verdict" in note for note in notes] == [True, False]
+
+
+def test_whose_verdict_it_is_does_not_depend_on_the_other_cells():
+    notes = solve("cluster_means", d=0.2, cluster_size=9, icc=0.1, size_cv=[0, 0.5], sizes=[3, None], power=0.8).note
+    assert ["formula's verdict" in note for note in notes] == [False, True]
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        {"p1": 0.5, "n": 3},
+        {"p1": 0.5, "p2": 0.45, "n": 30, "hypothesis": "superiority"},
+        {"p1": 0.5, "p2": 0.49, "n": 30, "alternative": "greater", "find": "alpha"},
+    ],
+)
+def test_a_simulation_shows_nothing_to_be_unattainable(given):
+    results = solve("two_proportions", power=0.9, method=["exact", "simulated"], reps=500, **given)
+    assert results.status.tolist() == ["unattainable", "not found"]
+
+
+def test_a_side_that_a_simulation_misses_is_not_found(make):
+    grid = "{p1: [0.05, 0.5], n: 30, power: 0.8, method: [exact, simulated], reps: 500}"
+    out = make(f"tables: {{t: {{test: two_proportions, grid: {grid}, rows: [p1, method], formats: csv}}}}")
+    assert pd.read_csv(out / "t.csv").p2_lower.tolist()[:2] == ["unattainable", "not found"]

@@ -3,6 +3,8 @@
 from contextlib import suppress
 from dataclasses import replace
 
+import numpy as np
+
 from powertables._errors import InputError
 from powertables._solver.model import Model
 from powertables._solver.question import Question
@@ -10,7 +12,7 @@ from powertables._solver.settings import ignored_choices
 
 
 def gives_true_power(question: Question, model: Model, method: str) -> bool:
-    is_calculated = model.curve != "noisy" and model.is_exact(question.cells)
+    is_calculated = model.curve != "noisy" and bool(np.all(model.is_exact(question.cells)))
     return is_calculated and not ignored_choices(question.design, question.cells, method)
 
 

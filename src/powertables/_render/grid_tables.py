@@ -169,7 +169,9 @@ class _Builder:
             return NOT_FOUND
         sides = [f"{name}_{side}" for name in (results.value(SOLVED, row), "true_power") for side in ("lower", "upper")]
         is_side_missing = any(remark.kind == "one side" for remark in results.remarks(row))
-        return UNATTAINABLE if quantity in sides and is_side_missing else ""
+        if quantity not in sides or not is_side_missing:
+            return ""
+        return NOT_FOUND if results.facts(row).method.is_simulation else UNATTAINABLE
 
     def _bare_entry(self, row: int, quantity: str, least: int) -> Entry:
         value = self.results.value(quantity, row)

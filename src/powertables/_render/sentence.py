@@ -170,16 +170,17 @@ class _Account:
         # Sizes that are solved for differ by method, so their ratio must stand for them.
         self.gives_sizes &= self.unknown != "n"
         study = self._test(facts) + self._with_given_sample()
-        if self._is_effect_unknown():
-            found = "effect size"
-        elif self.unknown == "margin":
-            found = self._best_margin()
-        elif self.unknown in self.goal.results:
-            found = lowered(self.words.result_label(self.unknown))
-        else:
-            found = {"n": "sample size", "alpha": "significance level"}.get(self.unknown, "answer")
         goal = f" for {self._goal()}" if self._target_key() else ""
-        return f"For {study}, each method finds its own {found}{goal}{self._purpose()}."
+        return f"For {study}, each method finds its own {self._sought()}{goal}{self._purpose()}."
+
+    def _sought(self) -> str:
+        if self._is_effect_unknown():
+            return "effect size"
+        if self.unknown == "margin":
+            return self._best_margin()
+        if self.unknown in self.goal.results:
+            return lowered(self.words.result_label(self.unknown))
+        return {"n": "sample size", "alpha": "significance level"}.get(self.unknown, "answer")
 
     def _best_margin(self) -> str:
         assert self.facts.aim
@@ -202,7 +203,7 @@ class _Account:
     def _no_answer(self) -> str:
         study, method = self._test() + self._with_given_sample(), naming.method_cited(self.facts.method)
         if self.value("status") != UNATTAINABLE:
-            return f"For {study}, no sample size was found, by {method}, for {self._goal()}{self._purpose()}."
+            return f"For {study}, no {self._sought()} was found, by {method}, for {self._goal()}{self._purpose()}."
         if self._is_effect_unknown():
             # Power can be too high everywhere, as well as too low.
             target = self.words.percent(self.value("target_power"))

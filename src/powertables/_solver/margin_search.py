@@ -14,11 +14,10 @@ from powertables._solver.answer import NOT_FOUND, PRECISION, ROUNDS_DOWN, ROUNDS
 from powertables._solver.cells import Cells
 from powertables._solver.effect_search import NOISY_TOLERANCE
 from powertables._solver.model import Direction
+from powertables._solver.no_answer import NEAREST, give_up, scan
 from powertables._solver.phrases import Remark, remark
 from powertables._solver.question import Question
 
-# The search starts this share of its range away from the edge of the null hypothesis.
-_NEAREST = 1e-25
 # Exact power jumps at the answer. This step past the jump is larger than the error of printing to 12 digits.
 _PAST_THE_JUMP = 1e-10
 
@@ -31,6 +30,8 @@ _NONE_NEEDED = remark(
     "power is above the target however small the margin, so the sample is enough for superiority", kind="no margin"
 )
 _ENOUGH_AT_ANY = remark("power is above the target at every margin that leaves the truth outside the null hypothesis")
+# Of the reasons that hold whatever the method.
+_STATUSES = {_NO_BENEFIT: UNATTAINABLE, _ENOUGH_AT_ANY: NOT_FOUND}
 
 
 def find_margins(question: Question, row: int, answer: Answer) -> Iterator[tuple[Array, Question]]:
@@ -44,7 +45,10 @@ def find_margins(question: Question, row: int, answer: Answer) -> Iterator[tuple
             found = float(cell.filled(direction.origin)[0])
         if isinstance(found, Remark):
             answer.fill(at, {"margin": np.nan})
-            answer.give_up(at, found, NOT_FOUND if found is _ENOUGH_AT_ANY else UNATTAINABLE)
+            if found in _STATUSES:
+                answer.give_up(at, found, _STATUSES[found])
+            else:
+                give_up(model, cell, answer, at, cell.filled(True), found)
             continue
         # Power rises along the direction, so a margin that is rounded that way still reaches the target.
         rounding = ROUNDS_UP if direction.sign > 0 else ROUNDS_DOWN
@@ -64,11 +68,15 @@ def _search(question: Question, row: int, cell: Cells, direction: Direction, n: 
         trial = cell.put(margin=origin + direction.sign * float(x[0]))
         return question.design.models(trial, "margin")[row].power(trial, sizes)
 
-    low, high = np.array([extent * _NEAREST]), np.array([extent])
+    low, high = np.array([extent * NEAREST]), np.array([extent])
     if power(low)[0] >= target[0]:
         return _ENOUGH_AT_ANY if np.all(direction.from_null) else _NONE_NEEDED
     if power(high)[0] < target[0]:
-        return _SHORT_WITH_NONE if narrows else short_with_any
+        # A formula whose variance depends on the margin can lose power again at a wide one.
+        if model.curve != "noisy":
+            _, low, high = scan(lambda x, _: power(x) - target, high)
+        if model.curve == "noisy" or np.isinf(high[0]):
+            return _SHORT_WITH_NONE if narrows else short_with_any
     if model.curve == "smooth":
         x = increasing_root(lambda x, _: probit(power(x)) - probit(target), 1 / np.sqrt(n), low, high)[0]
     else:

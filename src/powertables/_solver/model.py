@@ -134,8 +134,8 @@ class Model:
     def notes(self, cells: Cells, sizes: Array) -> Iterable[Remarked]:
         return ()
 
-    def is_exact(self, cells: Cells) -> bool:
-        """Whether there is no truer power to be had for these cells."""
+    def is_exact(self, cells: Cells) -> bool | Array:
+        """Whether there is no truer power to be had: for all of these cells, or for each."""
         return self.curve != "smooth"
 
     def doubts(self, cells: Cells, sizes: Array) -> Iterable[Remarked]:

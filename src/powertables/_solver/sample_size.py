@@ -9,6 +9,7 @@ from powertables._numerics.arrays import Array
 from powertables._solver.answer import NOT_FOUND, OK, UNATTAINABLE, Answer, Search
 from powertables._solver.cells import Cells
 from powertables._solver.model import Chooser, Model
+from powertables._solver.no_answer import give_up
 from powertables._solver.noisy_search import noisy_n
 from powertables._solver.phrases import Remark, phrase
 from powertables._solver.sawtooth_search import sawtooth_n
@@ -40,7 +41,10 @@ def find_n(model: Model, cells: Cells, answer: Answer) -> None:
     if model.curve == "smooth":
         found = smooth_n(model, cells.take(at))
         answer.fill(at, found)
-        answer.give_up(at[np.isnan(found["n"])], model.why_unreached(cells))
+        if model.groups.has_fixed:
+            give_up(model, cells.take(at), answer, at, np.isnan(found["n"]), model.why_unreached(cells))
+        else:
+            answer.give_up(at[np.isnan(found["n"])], model.why_unreached(cells))
         return
     if isinstance(model, Chooser):
         for here, cell in zip(at[:, None], cells.take(at).each(), strict=True):

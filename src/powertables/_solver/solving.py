@@ -10,6 +10,7 @@ from powertables._solver.effect_search import NOISY_TOLERANCE, find_effect
 from powertables._solver.goals import POWER
 from powertables._solver.margin_search import find_margins
 from powertables._solver.model import Model, Report
+from powertables._solver.no_answer import give_up
 from powertables._solver.parameters import SMALLEST_ALPHA
 from powertables._solver.phrases import Key, remark
 from powertables._solver.question import Question, given_n
@@ -55,7 +56,9 @@ def _solve_row(question: Question, row: int) -> Answer:
         _complete(question, row, cells.take(at), at, answer)
     if model.curve != "noisy":
         is_unsimulated = np.isnan(answer.columns.get("true_se", np.nan))
-        answer.note(everyone, [(is_unsimulated, each) for each in simulation_settings(question)])
+        # Where a true power was asked for and there is none, another note says why.
+        is_unconfirmed = any(question.confirmers) & np.isnan(answer.columns.get("true_power", np.nan))
+        answer.note(everyone, [(is_unsimulated & ~is_unconfirmed, each) for each in simulation_settings(question)])
     return answer
 
 
@@ -104,9 +107,8 @@ def _find_alpha(model: Model, cells: Cells, answer: Answer) -> Cells:
     if model.curve == "sawtooth":
         # Power jumps at this alpha, so the digits that are printed must lie on the upper side.
         alpha = np.where(always, alpha, np.minimum(alpha * (1 + 1e-10), model.largest_alpha))
-    answer.give_up(
-        everyone[never], remark("no {} below {} gives this power", Key("alpha"), round(model.largest_alpha, 3))
-    )
+    none = remark("no {} below {} gives this power", Key("alpha"), round(model.largest_alpha, 3))
+    give_up(model, cells, answer, everyone, never, none)
     even = remark("even an {} of {}, the smallest supported, gives this power", Key("alpha"), SMALLEST_ALPHA)
     answer.note(everyone, [(always, even)])
     answer.fill(everyone, {"alpha": np.where(never, np.nan, alpha), PRECISION: np.minimum(alpha, 1 - alpha)})

@@ -168,7 +168,7 @@ class Student(OfOneDifference):
     def notes(self, cells: Cells, sizes: Array) -> Iterable[Remarked]:
         return *super().notes(cells, sizes), (self.is_welch, _WELCH)
 
-    def is_exact(self, cells: Cells) -> bool:
+    def is_exact(self, cells: Cells) -> bool | Array:
         return not self.is_welch and self.hypothesis.counts_every_tail
 
     def seconds(self, cells: Cells, sizes: Array) -> Array:
