@@ -145,3 +145,85 @@ def test_with_a_fixed_group_a_stable_n_holds_far_out():
 def test_a_hint_never_steers_to_another_quantity(test, key):
     with pytest.raises(ValueError, match="no such parameter. Choose from"):
         solve(test, **{key: 1})
+
+
+def simulated_cluster_power(d, clusters, mean_size, icc, size_cv, replicates=40_000):
+    """Given the sizes, the weighted t statistic is noncentral t."""
+    scale = (size_cv * mean_size) ** 2 / (mean_size - 1)
+    sizes = 1 + np.random.default_rng(4).gamma((mean_size - 1) / scale, scale, (2, clusters, replicates)).round()
+    worth = (1 / (icc + (1 - icc) / sizes)).sum(axis=1)
+    df = 2 * clusters - 2
+    return stats.ncf.sf(stats.f.isf(0.05, 1, df), 1, df, d**2 / (1 / worth).sum(axis=0)).mean()
+
+
+@pytest.mark.parametrize(
+    ("d", "size", "icc", "size_cv", "true"), [(0.5, 20, 0, 1.2, 0.774), (0.6, 30, 0.001, 0.7, 0.785)]
+)
+def test_a_few_unequal_clusters_lose_power(d, size, icc, size_cv, true):
+    row = one("cluster_means", d=d, cluster_size=size, icc=icc, size_cv=size_cv, power=0.8)
+    assert simulated_cluster_power(d, row.n, size, icc, size_cv) == pytest.approx(true, abs=0.01)
+    assert direction(row.note) == 1
+
+
+def test_a_known_icc_is_doubted_beyond_forty_clusters_at_a_small_alpha():
+    given = {"d": 0.462, "cluster_size": 94, "icc": 0.115, "n": 20, "alpha": 0.001}
+    known, exact = solve("cluster_means", method=["z", "noncentral"], **given).itertuples()
+    assert known.power - exact.power > 0.08
+    assert direction(known.note) == 1
+    given = {"p1": 0.3, "p2": 0.2, "cluster_size": 50, "icc": 0.02, "n": 25}
+    notes = solve("cluster_proportions", alpha=[0.05, 0.001], **given).note
+    assert ["so small an alpha" in note for note in notes] == [False, True]
+
+
+def test_very_unequal_clusters_are_doubted_for_proportions_with_no_icc():
+    given = {"p1": 0.3, "p2": 0.21, "cluster_size": 20, "icc": 0, "n": 20}
+    even, uneven = solve("cluster_proportions", size_cv=[0.3, 1.5], **given).itertuples()
+    assert not even.note
+    assert "unequal clusters" in uneven.note
+    assert one("cluster_proportions", size_cv=1.5, confirm=True, **given).true_power < uneven.power - 0.02
+
+
+def test_a_trend_with_a_group_that_has_no_events():
+    row = one("trend", p=[0.02, 0], allocation="3:1", alpha=0.025, power=0.8)
+    # With two groups it is Pearson's test.
+    events, everyone = np.arange(1, row.n1), row.n1 + row.n2
+    squared = events * row.n2 * everyone / (row.n1 * (everyone - events))
+    true = stats.binom.pmf(events, row.n1, 0.02)[squared > stats.chi2.isf(0.025, 1)].sum()
+    assert true > row.power + 0.1
+    assert direction(row.note) == -1
+
+
+def unequal_clusters(rng):
+    sizes = {"cluster_size": rng.integers(3, 60), "size_cv": rng.uniform(0.2, 1.5)}
+    return "cluster_means", {"d": rng.uniform(0.3, 1), "icc": rng.choice([0, 0.001, 0.02, 0.2]), **sizes}
+
+
+def rare_trend(rng):
+    groups = rng.integers(2, 5)
+    p = np.linspace(0, 1, groups) * rng.uniform(0.02, 0.5) + rng.choice([0, 0.005, 0.1])
+    sides = {"alternative": rng.choice(["two-sided", "greater"]), "alpha": rng.choice([0.05, 0.005])}
+    return "trend", {"p": p, "allocation": rng.integers(1, 4, groups), **sides}
+
+
+@pytest.mark.parametrize("questions", [20, slow(150)])
+@pytest.mark.parametrize("question", [unequal_clusters, rare_trend])
+def test_the_manuals_bound_on_cells_with_no_note(question, questions):
+    rng, far = np.random.default_rng(5), 0
+    for _ in range(questions):
+        test, given = question(rng)
+        row = one(test, power=0.8, **given)
+        error = row.power - one(test, n=row.n, confirm=True, reps=40_000, **given).true_power
+        if abs(error) > 0.045:
+            far += 1
+            assert direction(row.note) == np.sign(error), given
+        elif abs(error) < 0.01:
+            assert not direction(row.note), given
+    assert far > 0.1 * questions
+
+
+def test_too_many_replicates_are_not_blamed_on_the_sample():
+    row = one("logrank", hazard_ratio=0.7, power=0.8, confirm=True, reps=1e8)
+    assert row.note == "The setting reps is too high to confirm a sample of this size; lower reps to 10,000,000."
+    fewer, too_large = solve("logrank", hazard_ratio=0.999, n=[500_000, 10**7], confirm=True).note
+    assert fewer.endswith("lower reps to 1,000.")
+    assert too_large == "The sample is too large to confirm by enumeration or simulation."

@@ -23,6 +23,7 @@ likelihood-ratio test for the analogous ANOVA. Where the two differ by over 0.03
 | :-- | :-- |
 | two proportions | a sum over the smaller count; the `z` formula once both counts have an SD above 3.2 |
 | one sample of two categories | exact |
+| `trend` | the rate of its own test in 1,021 evenly spread tables, if an expected count is below 15 |
 | other tables of up to 510 counts | the rate in 1,021 evenly spread tables, if an expected count is below 150 |
 
 It uses no random numbers. `confirm` replaces it with the true power, and the calculator does that unasked for one

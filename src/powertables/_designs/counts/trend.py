@@ -7,9 +7,10 @@ means that the proportion rises with the score. `confirm` simulates the test, wi
 
 Prefer `z`, unless the analysis will use the correction.
 
-Source: Nam (1987). Limits: a cell gets a note unless each group expects 5 events and 5 non-events at the pooled
-proportion. Otherwise the formula is at most about 0.02 above the simulated test, and can be 0.1 below it if one
-group has next to no events.
+Source: Nam (1987). Limits: the formula can be 0.15 or more below the test's true power if one group has next to no
+events. Where a group expects fewer than 15 events or non-events, the formula is held against an
+[estimate](../methods.md#exact-simulated-and-approximate-power-for-counts) of the true power, and a note says which way
+it is off by over 0.03. A cell with no note is within about 0.04.
 """
 
 import math
@@ -21,6 +22,7 @@ import numpy as np
 
 from powertables._designs import confirming, sources
 from powertables._designs import shared_asks as shared
+from powertables._designs.counts import typical_tables
 from powertables._designs.counts.populations import Populations
 from powertables._designs.counts.vectors import DETECTABLE, entry_count
 from powertables._designs.counts.z_methods import (
@@ -34,6 +36,7 @@ from powertables._designs.hypotheses import ALTERNATIVE, FAR_TAIL, Comparands, H
 from powertables._designs.normal_test import NormalTest
 from powertables._designs.shared_parameters import UNEQUAL_GROUPS, proportion
 from powertables._errors import InputError, NoFormError
+from powertables._numerics import rough_power
 from powertables._numerics.arrays import Array, total
 from powertables._solver.cells import Cells
 from powertables._solver.declaration import Design
@@ -58,6 +61,8 @@ _LONGEST_PERIOD = 200
 # Typed thirds are equally spaced to this share of a step.
 _SPACING_TOLERANCE = 1e-6
 _FEW_EVENTS = 5
+# With as many events and non-events expected in every group, the formula is within about 0.03 of the test.
+_MANY_EVENTS = 15
 _FEW = confirming.few_events(_FEW_EVENTS)
 
 
@@ -82,6 +87,13 @@ class _OfTrend(OfOneDifference):
         """Of the statistic."""
         p = self.populations.true(cells)[:, 0]
         return total(sizes * self.centred(cells, sizes) * (p - p[0]))
+
+    def statistic(self, cells: Cells, members: Array, events: Array) -> Array:
+        """z, from the groups' sizes as a column and their events by sample."""
+        centred, pooled = self.centred(cells, members), total(events) / total(members)
+        variance = pooled * (1 - pooled) * total(members * centred**2)
+        correction = self.correction(cells, members) if self.corrected else 0
+        return corrected_statistic(total(centred * events), variance, correction)
 
     def _trend(self, cells: Cells, n: Array) -> Array:
         sizes = self.groups.real(n)
@@ -131,6 +143,19 @@ class Formula(_OfTrend, NormalTest):
     def doubts(self, cells: Cells, sizes: Array) -> Iterable[Remarked]:
         yield (self.populations.null(cells, sizes).min(axis=1) * sizes).min(axis=0) < _FEW_EVENTS - 1e-9, _FEW
 
+    def rough_power(self, cells: Cells, sizes: Array, power: Array) -> Array | None:
+        if len(sizes) > rough_power.MOST_COUNTS:
+            return None
+        true, null, z = self.populations.true(cells), self.populations.null(cells, sizes), self.z(cells)
+        at = np.flatnonzero((np.minimum(true, null).min(axis=1) * sizes).min(axis=0) < _MANY_EVENTS)
+        rough = np.array(power)
+        for position, near, here in typical_tables.sharing_tables(cells, sizes, at) if at.size else ():
+            events = rough_power.multinomial_tables(near, true[..., position])[:, 0]
+            values = self.statistic(cells, near[:, None], events)
+            ordered = np.sort(np.concatenate([side * values for side in self.hypothesis.sides]))
+            rough[at[here]] = (len(ordered) - np.searchsorted(ordered, z[at[here]], side="right")) / len(values)
+        return rough
+
 
 class Simulated(_OfTrend, confirming.SimulatedStudies):
     def facts(self, cells: Cells) -> Facts:
@@ -144,11 +169,8 @@ class Simulated(_OfTrend, confirming.SimulatedStudies):
 
     def rejections(self, rng: np.random.Generator, cell: Cells, sizes: list[int], p: Array, replicates: int) -> Array:
         members = np.array(sizes)[:, None]
-        events, centred = rng.binomial(members, p[:, None], (len(p), replicates)), self.centred(cell, members)
-        pooled, correction = total(events) / sum(sizes), self.correction(cell, members) if self.corrected else 0
-        variance = pooled * (1 - pooled) * total(members * centred**2)
-        z = corrected_statistic(total(centred * events), variance, correction)
-        return confirming.z_rejections(self.hypothesis, cell, z)
+        events = rng.binomial(members, p[:, None], (len(p), replicates))
+        return confirming.z_rejections(self.hypothesis, cell, self.statistic(cell, members, events))
 
 
 def _left_out(cells: Cells) -> Sequence[str]:

@@ -16,8 +16,11 @@ clusters it simulates sizes of 1 plus a gamma number, and weights each mean by i
 
 Source: Donner and Klar; van Breukelen, Candel and Berger for unequal sizes. Limits: normal scores, and one ICC for both
 groups. `subjects` and `z` take the ICC as known, and get a caution with fewer than 40 clusters in all: near a
-power of 0.8, `z` overstates it by 0.09 with 5 clusters in each group, 0.04 with 10 and 0.02 with 20. The allowance for
-unequal sizes is within 0.01 of simulation up to a `size_cv` of 0.7, and can be 0.15 off at 1.5.
+power of 0.8, `z` overstates it by 0.09 with 5 clusters in each group, 0.04 with 10 and 0.02 with 20. The design effect
+takes each group's number of participants as fixed. With a few unequal clusters that number varies, so every method can
+overstate power, even with no ICC: by 0.1 with 4 clusters in each group and a `size_cv` of 1.2. So each cell is held
+against the t test's power, averaged over the sizes that the clusters may have, and a note says which way it is off by
+over 0.03. A cell with no note is within about 0.04.
 """
 
 from collections.abc import Callable, Iterable, Sequence
@@ -70,8 +73,12 @@ class OnClusters(clusters.Clustered, t_test.Student):
         error = self.sd(cells) * np.sqrt(total(1 / clusters.effective(cells, sizes)))
         return error, total(sizes) * self.df_of_each(cells) - 2
 
-    def is_exact(self, cells: Cells) -> bool:
-        return super().is_exact(cells) and not cells["size_cv"].any()
+    def is_exact(self, cells: Cells) -> bool | Array:
+        return super().is_exact(cells) & (cells["size_cv"] == 0)
+
+    def rough_power(self, cells: Cells, sizes: Array, power: Array) -> Array:
+        """Given the clusters' sizes, their t test has a noncentral t distribution."""
+        return clusters.over_uneven_sizes(EqualClusters(cells, self.name).power, cells, sizes, power)
 
 
 class _WithKnownIcc(OnClusters):
@@ -81,8 +88,8 @@ class _WithKnownIcc(OnClusters):
     def is_exact(self, cells: Cells) -> bool:
         return False
 
-    def rough_power(self, cells: Cells, sizes: Array, power: Array) -> Array | None:
-        return None
+    def rough_power(self, cells: Cells, sizes: Array, power: Array) -> Array:
+        return super().rough_power(cells, sizes, EqualClusters(cells, self.name).power(cells, sizes))
 
 
 class OnSubjects(_WithKnownIcc):

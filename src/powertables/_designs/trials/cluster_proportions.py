@@ -13,13 +13,15 @@ proportions, each weighted by its precision at the true ICC.
 
 Source: Donner and Klar; van Breukelen, Candel and Berger for unequal sizes. Limits: the ICC is that of the binary
 outcome itself, not of its logit, and is the same in both groups. The formulas take it as known, and get a caution with
-fewer than 40 clusters in all, as they then overstate power like the `z` of `cluster_means`. For an outcome as rare as
-0.02 they understate it, by up to 0.06. With unequal groups they can be 0.07 off either way even with 40 clusters.
-Such cells get a note.
+fewer than 40 clusters in all, as they then overstate power like the `z` of `cluster_means`. A smaller α needs more:
+10 z², where z is the critical value. For an outcome as rare as 0.02 they understate power, by up to 0.06. With unequal
+groups they can be 0.07 off either way even with 40 clusters. The design effect allows only roughly for clusters of very
+unequal size. Such cells get a note.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -40,21 +42,29 @@ from powertables._solver.declaration import Design
 from powertables._solver.facts import AppliedTest, Facts, Method, Name, Program
 from powertables._solver.groups import Groups
 from powertables._solver.model import Model, Remarked
-from powertables._solver.phrases import remark
+from powertables._solver.phrases import Key, remark
 
 _NAME = Name("cluster-randomised test of two proportions")
+_doubt = partial(remark, kind="doubt", advice="confirm simulates the trial")
 _LEAST_COUNT = 10
-_RARE = remark(
+_RARE = _doubt(
     "a group expects fewer than {} of one outcome once the design effect is allowed for, so the formula may be off",
     _LEAST_COUNT,
-    kind="doubt",
-    advice="confirm simulates the trial",
 )
 _LARGEST_SHIFT = 0.03
-_OTHER_VARIANCE = remark(
+_OTHER_VARIANCE = _doubt(
     "the null's variance differs from that which a t test on the clusters would estimate, so the formula may be off",
-    kind="doubt",
-    advice="confirm simulates the trial",
+)
+_LARGEST_LOSS = 0.02
+_UNEVEN = _doubt(
+    "the allowance for unequal clusters is rough at this {}, so the formula may be off",
+    Key("size_cv"),
+)
+# The further out the critical value, the more clusters it takes for t's to be near z's.
+_CLUSTERS_PER_Z_SQUARED = 10
+_SMALL_ALPHA = _doubt(
+    "the formula makes no allowance for estimating the variance between clusters, which matters at so small an {}",
+    Key("alpha"),
 )
 
 
@@ -81,7 +91,10 @@ class Formula(clusters.Clustered, two_proportions.Normal):
         return *super().notes(cells, sizes), clusters.few(sizes)
 
     def doubts(self, cells: Cells, sizes: Array) -> Iterator[Remarked]:
-        yield from super().doubts(cells, sizes)
+        power = self.power(cells, sizes)
+        yield np.abs(clusters.over_uneven_sizes(self.power, cells, sizes, power) - power) > _LARGEST_LOSS, _UNEVEN
+        is_few_for_alpha = total(sizes) < _CLUSTERS_PER_Z_SQUARED * self.z(cells) ** 2
+        yield is_few_for_alpha & ~clusters.few(sizes)[0], _SMALL_ALPHA
         p = np.stack(proportions(cells))
         yield (np.minimum(p, 1 - p) * clusters.effective(cells, sizes)).min(axis=0) < _LEAST_COUNT, _RARE
         in_t_test = np.sqrt(total(sizes * p * (1 - p)) / total(sizes) * total(1 / clusters.effective(cells, sizes)))

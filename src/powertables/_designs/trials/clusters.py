@@ -1,17 +1,18 @@
 """What trials that randomise clusters share: the design effect, finding the cluster size, and simulated clusters."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from powertables import _limits
 from powertables._designs import shared_asks as shared
 from powertables._designs import sources
 from powertables._designs.confirming import SimulatedStudies
 from powertables._designs.hypotheses import OfOneDifference
 from powertables._errors import InputError
-from powertables._numerics import cluster_samples
+from powertables._numerics import cluster_samples, uneven_clusters
 from powertables._numerics.arrays import Array, total
 from powertables._numerics.student import t_critical
 from powertables._solver.cells import Cells
@@ -20,7 +21,7 @@ from powertables._solver.forms import ASK_DROPOUT, ASK_N, Aim, Ask
 from powertables._solver.groups import Groups
 from powertables._solver.model import Direction, Remarked
 from powertables._solver.parameters import Parameter
-from powertables._solver.phrases import Key, phrase, remark
+from powertables._solver.phrases import phrase, remark
 from powertables._solver.quantities import Quantity
 from powertables._solver.question import given_n
 from powertables._solver.smooth_search import smooth_n
@@ -29,7 +30,9 @@ _LARGEST_CLUSTER = 1e9
 # Beyond the root of 3, the formula would have larger clusters give less information.
 _LARGEST_CV = 1.5
 _FEW_CLUSTERS = 40
-_WIDE_CV = 0.8
+# Within these, the design effect gives the power of unequal clusters to about 0.01. The second bounds the squared CV of
+# the number of participants in a group.
+_WIDE_CV, _UNSTEADY_GROUP = 0.7, 0.02
 _NUMBERS_PER_CLUSTER = 6
 
 FEW = remark(
@@ -38,13 +41,6 @@ FEW = remark(
     _FEW_CLUSTERS,
     kind="doubt",
     advice="confirm gives the power of a t test on the clusters",
-)
-_UNEVEN = remark(
-    "the allowance for unequal clusters is rough where their {} is above {}",
-    Key("size_cv"),
-    _WIDE_CV,
-    kind="doubt",
-    advice="confirm simulates them",
 )
 _FINDINGS = ("That makes {participants} participants, with a design effect of {design_effect}.",)
 _WHOLE_CLUSTERS = phrase("Dropout is of whole clusters; the cluster size is that after any loss of participants.")
@@ -129,6 +125,17 @@ def effective(cells: Cells, sizes: Array) -> Array:
     return np.asarray(sizes * (cells["cluster_size"] / design_effect(cells)))
 
 
+def over_uneven_sizes(power: Callable[[Cells, Array], Array], cells: Cells, sizes: Array, usual: Array) -> Array:
+    """The mean of a power over the sizes that the clusters may turn out to have; `usual` where they hardly matter."""
+    found, cv = np.array(usual), cells["size_cv"]
+    if (at := np.flatnonzero((cv > _WIDE_CV) | (cv**2 / sizes.min(axis=0) > _UNSTEADY_GROUP))).size:
+        cells, sizes = cells.take(at), sizes[:, at]
+        trials = uneven_clusters.typical_worths(sizes, cells["cluster_size"], cells["size_cv"], cells["icc"])
+        independent = cells.put(icc=cells.filled(0.0), size_cv=cells.filled(0.0))
+        found[at] = sum(chance * power(independent.put(cluster_size=worth), sizes) for chance, worth in trials)
+    return found
+
+
 def few(sizes: Array) -> Remarked:
     return total(sizes) < _FEW_CLUSTERS, FEW
 
@@ -140,6 +147,13 @@ class Clustered(OfOneDifference):
         # With one cluster to a group, nothing tells the treatment from the cluster.
         self.groups = Groups.of(cells, 2, least=2)
         self.unit = replace(self.groups.unit, member="cluster")
+        clusters = cells.get("n", 0) * float(sum(self.groups.ratios)) + sum(self.groups.fixed)
+        if np.any(clusters * cells.get("cluster_size", 1) > _limits.SAMPLE_SIZE):
+            message = f"the clusters together may have at most {_limits.SAMPLE_SIZE:g} members. Lower this or n."
+            raise InputError(message, key="cluster_size")
+
+    def largest_n(self, cells: Cells) -> Array:
+        return np.floor(super().largest_n(cells) / cells.get("cluster_size", 1))
 
     def cluster_facts(self, cells: Cells, name: Name, method: Method, **more: Any) -> Facts:
         cited = (sources.DONNER_KLAR, sources.VAN_BREUKELEN) if "size_cv" in cells.given else (sources.DONNER_KLAR,)
@@ -163,9 +177,10 @@ class Clustered(OfOneDifference):
         first = largest.take(np.arange(1))
         if reason := next((reason for applies, reason in self.obstacles(first) if np.any(applies)), None):
             return InputError(f"no cluster size gives this power. {reason.sentence()}", key="cluster_size")
+        whose = "" if np.all(self.is_exact(first)) else " by the formula"
         return InputError(
-            f"no cluster size gives this power: with an ICC of {first['icc'][0]:g}, so few clusters give at most "
-            f"{np.floor(ceiling[0] * 1000) / 1000:g}, however large they are. {self._more_clusters(first)}",
+            f"no cluster size gives this power{whose}: with an ICC of {first['icc'][0]:g}, so few clusters give at "
+            f"most {np.floor(ceiling[0] * 1000) / 1000:g}, however large they are. {self._more_clusters(first)}",
             key="n" if "n" in cells else "sizes",
         )
 
@@ -176,9 +191,6 @@ class Clustered(OfOneDifference):
     def details(self, cells: Cells, sizes: Array) -> Mapping[str, Any]:
         own = {"participants": total(sizes) * cells["cluster_size"], "design_effect": design_effect(cells)}
         return {**super().details(cells, sizes), **own}
-
-    def doubts(self, cells: Cells, sizes: Array) -> Iterator[Remarked]:
-        yield (cells["size_cv"] > _WIDE_CV) & (cells["icc"] > 0), _UNEVEN
 
 
 class SimulatedClusters(SimulatedStudies, Clustered):
