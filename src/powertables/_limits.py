@@ -23,6 +23,8 @@ DRAWS_PER_REPLICATE = 5e6
 ENUMERATION_STEPS = 2e8
 ENUMERATION_SEARCH_STEPS = 3e9
 EXACT_SAMPLE_SIZE = 1e9
+# The values of one count that a sum holds in memory at once.
+COUNTS_IN_ONE_SUM = 1e7
 # Of a two-stage design: the single stage's n by formula, and the largest n that the search may come to.
 TWO_STAGE_ESTIMATE = 1_500
 TWO_STAGE_SIZE = 3_000

@@ -14,6 +14,7 @@ from powertables._checking.labels import Labels
 from powertables._checking.published import Reference
 from powertables._checking.reference_files import read_errata, read_reference
 from powertables._config import schema
+from powertables._config.schema_errors import Place, explained_errors
 from powertables._config.specs import FigureSpec, Style, TableSpec
 from powertables._designs.registry import MODULES, design_named, quantity_named
 from powertables._errors import InputError, shown, suggest
@@ -34,15 +35,7 @@ _NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,79}")
 # Our own files, and the names that Windows keeps for devices.
 _RESERVED = re.compile(r"book|index|tables|verification|manifest|con|prn|aux|nul|com[0-9]|lpt[0-9]", re.IGNORECASE)
 _MOST_ERRORS = 10
-_EXPECTED = {
-    "dict_type": "expected keys with values under it, as in 'key: value'.",
-    "model_type": "expected keys with values under it, as in 'key: value'.",
-    "list_type": "expected a list, as in [a, b].",
-    "string_type": "expected text. Put it in quotes if it holds brackets or a colon.",
-    "missing": "it is missing. Add it.",
-}
 
-Place = tuple[Any, ...]
 # A later layer's check of a table or a figure, so that its errors get their place too.
 Check = Callable[[TableSpec | FigureSpec], None]
 
@@ -100,19 +93,8 @@ class _Loader:
         try:
             return schema.Config.model_validate(self.document)
         except ValidationError as failure:
-            by_place: dict[Place, str] = {}
-            # An unknown key explains a missing one, and a union fails once for each of its forms.
-            for error in sorted(
-                failure.errors(), key=lambda e: (e["type"] != "extra_forbidden", e["type"] in _EXPECTED)
-            ):
-                place = _existing(self.document, error["loc"]) if error["type"] != "missing" else error["loc"]
-                by_place.setdefault(place, _explained(error, place))
-            places = [
-                p
-                for p in by_place
-                if not any(len(other) > len(p) and other[: len(p)] == p for other in list(by_place)[:100])
-            ]
-            raise InputError("\n".join(self._located(p, by_place[p]) for p in places[:_MOST_ERRORS])) from None
+            errors = list(explained_errors(self.document, failure).items())[:_MOST_ERRORS]
+            raise InputError("\n".join(self._located(place, message) for place, message in errors)) from None
 
     @contextmanager
     def _collecting(self, *place: str) -> Iterator[None]:
@@ -298,39 +280,3 @@ def _within(entry: Mapping[str, Any], error: InputError) -> Place:
             return part, error.key
     own = () if error.key is None else (error.key,)
     return ("cases", error.case, *own) if case is not None and error.key not in entry else own
-
-
-def _existing(document: Any, location: Place) -> Place:
-    """A pydantic location without the names of a union's forms."""
-    place = []
-    for step in location:
-        if step in getattr(document, "lines", {}):
-            place.append(step)
-            document = document[step]
-    return tuple(place)
-
-
-def _model_holding(place: Place) -> type[schema.Strict]:
-    """The part of the schema among whose keys the one at this place should be."""
-    if len(place) == 1:
-        return schema.Config
-    if len(place) > 3:
-        return schema.Describe
-    by_parent: dict[str, type[schema.Strict]] = {
-        "tables": schema.Table,
-        "figures": schema.Figure,
-        "defaults": schema.Format,
-    }
-    return by_parent[place[0]]
-
-
-def _explained(error: Mapping[str, Any], place: Place) -> str:
-    if error["type"] == "extra_forbidden":
-        model = _model_holding(place)
-        if len(place) == 3 and any(place[-1] in design_named(test).parameters for test in MODULES):
-            return "this is a parameter. Move it under grid."
-        return f"this key is unknown. {suggest(place[-1], model.model_fields)}"
-    if error["type"] == "value_error":
-        return str(error["ctx"]["error"])
-    found = f", and it is {shown(error['input'])}" if isinstance(error["input"], str) else ""
-    return _EXPECTED.get(error["type"]) or f"{error['msg'].replace('Input', 'it', 1)}{found}."

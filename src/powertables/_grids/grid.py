@@ -171,12 +171,12 @@ class Grid:
 
     def _setup_codes(self, columns: Mapping[str, Coded]) -> list[Array]:
         return [
-            column.codes == MISSING if self._varies_freely(name) else column.codes
+            column.codes == MISSING if self.varies_freely(name) else column.codes
             for name, column in columns.items()
-            if name in self.cases or not self._varies_freely(name)
+            if name in self.cases or not self.varies_freely(name)
         ]
 
-    def _varies_freely(self, name: str) -> bool:
+    def varies_freely(self, name: str) -> bool:
         uses = (design_named(test).parameters.get(name) for test in self.tests)
         return name not in ("test", "find") and all(parameter.is_array for parameter in uses if parameter)
 
@@ -198,7 +198,7 @@ class Grid:
 
     def setups(self) -> int:
         by_case = len(distinct(self._setup_codes(self.cases))[0]) if self.cases else 1
-        return by_case * math.prod(len(axis) for name, axis in self.axes.items() if not self._varies_freely(name))
+        return by_case * math.prod(len(axis) for name, axis in self.axes.items() if not self.varies_freely(name))
 
     def only(self, cells: Array, **settings: Any) -> "Grid":
         """These cells as cases, with these values in place of their own."""
@@ -263,9 +263,10 @@ def build_grid(
                 raise InputError(f"with this axis the table passes the limit of {_limits.CELLS:,} cells. Split it.")
     grid = _with_implied_methods(grid, parsed)
     if grid.setups() > _limits.DISTINCT_SETUPS:
+        apart = [name for name, levels in grid.levels.items() if len(levels) > 1 and not grid.varies_freely(name)]
         raise InputError(
-            f"the table has {grid.setups():,} combinations of words, vectors and matrices, and the limit is "
-            f"{_limits.DISTINCT_SETUPS:,}. Split it."
+            f"the table has {grid.setups():,} combinations of {', '.join(apart) or 'given keys'}, each set up on its "
+            f"own, and the limit is {_limits.DISTINCT_SETUPS:,}. Split it."
         )
     with blamed("where"):
         return _filtered(grid, axes["where"]) if "where" in axes else grid

@@ -84,5 +84,8 @@ def expectations(draws: Draws, values: Callable[[Array, Array], Array], neglecte
     for piece in _pieces(widths):
         rows, counts, chances = _chances(draws.take(piece), first[piece], widths[piece])
         positions.append(piece)
-        means.append([np.bincount(rows, chances * each) for each in values(piece[rows], counts)])
+        # One row can be far longer than a piece should be, and `values` needs many arrays of its length.
+        parts = (slice(start, start + _AT_ONCE) for start in range(0, len(rows), _AT_ONCE))
+        found = np.concatenate([values(piece[rows[part]], counts[part]) for part in parts], axis=1)
+        means.append([np.bincount(rows, chances * each) for each in found])
     return np.asarray(np.concatenate(means, axis=1)[:, np.argsort(np.concatenate(positions))])

@@ -18,6 +18,7 @@ CHANCE_ERRORS = 2
 # The estimate is good to about 0.01, so this parts errors above 0.05 from those below 0.01.
 _FAR_OFF = 0.03
 _CLOSE = 0.015
+_FEWER_REPLICATES = (1e7, 1e6, 1e5, 1e4, 1e3, 1e2)
 _TOO_LARGE = remark("the sample is too large to confirm by enumeration or simulation")
 
 
@@ -56,7 +57,7 @@ def _checked(
     power, true = answer.columns["power"][at], columns.get("true_power")
     noise = CHANCE_ERRORS * np.nan_to_num(columns.get("true_se", 0.0))
     if confirmers:
-        answer.note(at, [(True if true is None else np.isnan(true), _TOO_LARGE)])
+        answer.note(at, _why_unconfirmed(confirmers, cells, sizes, ~is_confirmed))
     if (true is None or np.isnan(true).any()) and (rough := model.rough_power(cells, sizes, power)) is not None:
         true = rough if true is None else np.where(np.isnan(true), rough, true)
     error = power - (np.nan if true is None else true)
@@ -67,6 +68,16 @@ def _checked(
     doubts = [(applies & doubtful, doubt) for applies, doubt in model.doubts(cells, sizes)]
     answer.note(at, _without_stale_advice(doubts, is_confirmed))
     return columns
+
+
+def _why_unconfirmed(confirmers: Mapping[str, Model], cells: Cells, sizes: Array, left: Array) -> Iterator[Remarked]:
+    """The sample is to blame only if it is past the limits with the fewest replicates too."""
+    for reps in _FEWER_REPLICATES if "reps" in cells and left.any() else ():
+        fits = np.any([~model.refusal(cells.put(reps=reps), sizes)[0] for model in confirmers.values()], axis=0)
+        advice = f"lower reps to {reps:,.0f}"
+        yield left & fits, remark("the setting reps is too high to confirm a sample of this size", advice=advice)
+        left = left & ~fits
+    yield left, _TOO_LARGE
 
 
 def _without_stale_advice(remarks: Iterable[Remarked], is_confirmed: Array) -> Iterator[Remarked]:

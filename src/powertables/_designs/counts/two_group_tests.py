@@ -133,9 +133,9 @@ class SimulatedTwoGroups(AppliedToTwoGroups, Simulated):
         return {"size": size, "size_at": self.size_at(cells, sizes), **self.derived(cells)}
 
     def refusal(self, cells: Cells, sizes: Array) -> Refusal:
-        if self.statistic == "fisher" and (large := total(sizes) > _MOST_FOR_FISHER).any():
-            return (
-                large,
-                "Fisher's test is past its limit of 2e7 observations. Use statistic yates, which agrees with it there.",
-            )
-        return own if np.any((own := self.past_limits(sizes))[0]) else super().refusal(cells, sizes)
+        refused, advice = super().refusal(cells, sizes)
+        large, mend = self.past_limits(sizes)
+        if self.statistic == "fisher":
+            large = total(sizes) > _MOST_FOR_FISHER
+            mend = "Fisher's test is past its limit of 2e7 observations. Use statistic yates, which agrees with it."
+        return refused | large, mend if large.any() else advice

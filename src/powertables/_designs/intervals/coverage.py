@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from powertables import _limits
 from powertables._numerics.arrays import Array, divide
 from powertables._numerics.expectations import Draws, expectations
 from powertables._numerics.proportion_limits import LowerDistance, Sample
@@ -72,8 +73,9 @@ class Study:
         return Draws(size, np.clip(_nearest_whole(pool * cells["p"]), 1, pool - 1) / pool, pool)
 
     def outcomes(self, neglected: float) -> Array:
-        """About how many `mean_of` visits."""
-        return np.asarray(self.first().window(neglected)[1].astype(float) * self.second().window(neglected)[1])
+        """About how many `mean_of` visits; infinite if one count has more values than fit in memory."""
+        first, second = (each.window(neglected)[1].astype(float) for each in (self.first(), self.second()))
+        return np.where(np.maximum(first, second) > _limits.COUNTS_IN_ONE_SUM, np.inf, first * second)
 
     def mean_of(self, values: Callable[[Array, Sequence[Sample], Array], Array], neglected: float) -> Array:
         """`values` takes cells' positions, their samples, and each estimate less the truth, or NaN if there is none."""

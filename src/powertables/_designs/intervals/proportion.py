@@ -18,7 +18,8 @@ For one proportion, `relative_half_width` is a share of `p`, and `population` mu
 (N − n) / (N − 1). With `share`, p is measured in only that share of the n: give the prevalence for a sensitivity, and
 1 less it for a specificity.
 
-`confirm` sums over every possible sample for `coverage` and `true_assurance`, if that takes under about half a minute.
+`confirm` sums over every possible sample for `coverage` and `true_assurance`, if that takes under about half a minute
+and no count has an SD above about 600,000.
 With `share` the number measured is random too, and a sample with none has no interval. With `population` the counts are
 hypergeometric, and the population holds the nearest whole number of successes, with at least one of each kind.
 
