@@ -51,7 +51,7 @@ screenshot:
 test-oldest:
 	@$(SET_UP) --environment .venv-oldest --constraints requirements/oldest.txt test spss slurm
 	.venv-oldest/bin/python -m powertables check --out outputs
-	.venv-oldest/bin/python $(PYTEST) $(addprefix tests/,numerics solver designs pilot) \
+	.venv-oldest/bin/python $(PYTEST) $(addprefix tests/,numerics solver designs files pilot) \
 		tests/pipeline/test_installing.py::test_a_wheel_works_with_only_its_declared_dependencies
 
 test-slurm:

@@ -72,7 +72,10 @@ def statistical_sheet(content: bytes, path: Path) -> Sheet:
             )
         frame = read(str(path), row_limit=_limits.DATA_FILE_ROWS + 1)[0]
         weight = _weight_variable(content, about)
-    except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError, UnicodeError, OverflowError, struct.error) as error:
+    except InputError:
+        raise
+    # A damaged file fails in many ways, and not every version of pyreadstat exports its own errors.
+    except Exception as error:
         raise InputError(
             f"{path} is not a readable SPSS or Stata file ({error}). Export it again, or as CSV."
         ) from None
