@@ -22,8 +22,15 @@ class Stored(str):
     shown = ""
 
 
+class Labelled(str):
+    """The name of a code that an SPSS or Stata file labels. It is a category of its own, whatever its words suggest."""
+
+    # The label alone. The name has the code too, where other codes share the label.
+    label = ""
+
+
 def is_total(label: str) -> bool:
-    return bool(_TOTAL.fullmatch(label.casefold().replace("_", " ")))
+    return not isinstance(label, Labelled) and bool(_TOTAL.fullmatch(label.casefold().replace("_", " ")))
 
 
 def column_key(heading: str) -> str:
@@ -43,7 +50,7 @@ class Declared:
     label_columns: int | None = None
     # The levels from which a heading was joined, outermost first.
     heading_levels: Mapping[str, Row] = field(default_factory=dict)
-    # By heading, the label that stands in the cells for each code.
+    # By heading, the name that stands in the cells for each code that occurs. No two codes have the same.
     value_labels: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     # The heading of the column by which the file weights its cases.
     weight: str = ""

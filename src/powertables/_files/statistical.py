@@ -1,12 +1,20 @@
 """The rows of an SPSS or Stata file, with its value labels in place of their codes."""
 
+import math
 import struct
+import unicodedata
+from collections import Counter
+from collections.abc import Collection, Mapping
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from powertables import _limits
 from powertables._errors import InputError
-from powertables._files.sheets import Declared, Sheet, Stored
+from powertables._files.sheet_numbers import readings
+from powertables._files.sheets import Declared, Labelled, Sheet, Stored
 
 _SPSS, _STATA = (b"$FL2", b"$FL3"), b"<stata_dta>"
 # Offsets in a sav file's header, and the layout of the records of variables that follow it.
@@ -20,8 +28,36 @@ def is_statistical(content: bytes, path: Path) -> bool:
     )
 
 
-def _text(value: Any) -> str:
-    return Stored(f"{value:.15g}") if isinstance(value, int | float) else str(value).strip()
+def _text(value: Any, storage: str = "") -> str:
+    if not isinstance(value, int | float):
+        return unicodedata.normalize("NFC", str(value)).strip()
+    if storage == "float" and value % 1:
+        # Stata's float has single precision, and 0.1 is the shortest decimal that gives 0.100000001490116.
+        value = float(str(np.float32(value)))
+    return Stored(f"{value:.15g}")
+
+
+def _as_seen(text: str) -> Decimal | str:
+    """What a reader takes the text for: 2.0 is 2, and spaces do not show."""
+    return min(readings(text).values(), default=" ".join(text.split()))
+
+
+def _names(labels: Mapping[str, str]) -> dict[str, str]:
+    """A different name for each code: its label, the code if it has none, or both if the label would not tell it."""
+    names = {code: label or code for code, label in labels.items()}
+    uses = Counter(map(_as_seen, names.values()))
+    in_full = {code: f"{code}: {label}" for code, label in labels.items() if label}
+    taken = set(in_full.values())
+    for code in in_full:
+        label = labels[code]
+        names[code] = name = Labelled(in_full[code] if uses[_as_seen(label)] > 1 or label in taken else label)
+        name.label = label
+    return names
+
+
+def _in_order(codes: Collection[str]) -> list[str]:
+    """A text variable's codes may be numbers too, and then 10 comes after 9."""
+    return sorted(codes, key=lambda code: (min(readings(code).values(), default=math.inf), code))
 
 
 def _weight_among_numeric(content: bytes) -> int | None:
@@ -85,11 +121,13 @@ def statistical_sheet(content: bytes, path: Path) -> Sheet:
         )
     columns, orders, value_labels = [], {}, {}
     for name, column in frame.items():
-        labels = about.variable_value_labels.get(name, {})
-        texts = {value: _text(labels.get(value, value)) for value in sorted(column.dropna().unique().tolist())}
-        if labels.keys() & texts.keys():
-            orders[name] = list(texts.values())
-            value_labels[name] = {_text(code): _text(label) for code, label in labels.items()}
-        columns.append([name, *(texts.get(value, "") for value in column.tolist())])
+        storage = about.readstat_variable_types[name]
+        codes = {value: _text(value, storage) for value in column.dropna().unique().tolist()}
+        labels = {_text(code, storage): _text(text) for code, text in about.variable_value_labels.get(name, {}).items()}
+        if any(map(labels.get, codes.values())):
+            value_labels[name] = names = _names({code: labels.get(code, "") for code in _in_order(codes.values())})
+            orders[name] = list(names.values())
+            codes = {value: names[code] for value, code in codes.items()}
+        columns.append([name, *(codes.get(value, "") for value in column.tolist())])
     declared = Declared(has_header=True, value_labels=value_labels, weight=weight)
     return Sheet(path, list(zip(*columns, strict=True)), list(range(len(frame) + 1)), orders=orders, declared=declared)

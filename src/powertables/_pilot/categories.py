@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
@@ -12,7 +12,7 @@ from typing import Any
 from powertables import _limits
 from powertables._errors import InputError, shown, suggest
 from powertables._files.sheet_numbers import Numbers, readings
-from powertables._files.sheets import Sheet, column_key
+from powertables._files.sheets import Labelled, Sheet, column_key
 from powertables._grids.cases import ABSENT
 from powertables._pilot.options import PilotOptions
 
@@ -30,8 +30,12 @@ _GRADE = re.compile(
 )
 
 
+def means_missing(text: str) -> bool:
+    return text.lower() in _MISSING or bool(_SPREADSHEET_ERROR.fullmatch(text.lower()))
+
+
 def is_missing(text: str, options: PilotOptions) -> bool:
-    if text.lower() in _MISSING or text in options.missing or _SPREADSHEET_ERROR.fullmatch(text.lower()):
+    if text in options.missing or (means_missing(text) and not isinstance(text, Labelled)):
         return True
     return bool(options.missing and (own := readings(text)) and any(readings(code) == own for code in options.missing))
 
@@ -129,7 +133,10 @@ def stated_order(
         return None
     places = {_folded(text): i for i, text in enumerate(stated)} | {text: i for i, text in enumerate(stated)}
     place = {text: places.get(text, places.get(_folded(text))) for text in texts}
-    if absent := [text for text in texts if place[text] is None]:
+    sharers = Counter(place.values())
+    # An order merges the spellings of a word, but never two codes.
+    merged = {text for text in texts if isinstance(text, Labelled) and text not in stated and sharers[place[text]] > 1}
+    if absent := [text for text in texts if place[text] is None or text in merged]:
         raise InputError(
             f"{sheet.path} has the category {shown(absent[0])} too. Add it, or name it as missing.", key="order"
         )
@@ -156,7 +163,9 @@ def categories_of(
     if stated := stated_order(sheet, options, names, first_rows):
         return stated
     if declared := sheet.orders.get(names[0]):
-        return Categories({text: text for text in declared if text in first_rows})
+        # Codes that are letters stand in alphabetical order, which says nothing of their labels.
+        has_ranks = all(map(readings, filter(None, sheet.declared.value_labels.get(names[0], ()))))
+        return Categories({text: text for text in declared if text in first_rows}, has_ranks)
     are_numbers = all(map(readings, first_rows))
     values = {text: numbers.read(text, row) if are_numbers else None for text, row in first_rows.items()}
     merged = merged_spellings(sheet, values, apart)

@@ -44,7 +44,9 @@ def frame_sheet(frame: pd.DataFrame, named: Sequence[str] = ()) -> Sheet:
     headings, labels = joined_headings(levels), _index_columns(frame, is_numeric, named)
     cells, orders = list(labels), {}
     for heading, (_, column) in zip(headings, frame.items(), strict=True):
-        cells.append([heading, *map(_text, column.tolist())])
+        # As Python's floats, those of single precision would gain digits: 0.1 would be 0.10000000149011612.
+        values = column.to_numpy() if column.dtype.kind == "f" else column.tolist()
+        cells.append([heading, *map(_text, values)])
         if getattr(column.dtype, "ordered", False):
             orders[heading] = list(map(_text, column.cat.categories))
     # A crosstab names the variable of its columns.

@@ -4,7 +4,7 @@ from powertables import _limits
 from powertables._errors import InputError, shown
 from powertables._files.gaps import padded
 from powertables._files.sheet_numbers import Numbers
-from powertables._files.sheets import Row, Sheet, column_key
+from powertables._files.sheets import Labelled, Row, Sheet, column_key
 from powertables._pilot.categories import check_orders_are_used, merged_spellings, stated_order
 from powertables._pilot.columns import Columns, report_shares, report_unused, without_share
 from powertables._pilot.crosstabs import names_missing
@@ -46,6 +46,10 @@ def _batch_labels(columns: Columns, rows: list[Row], found: GroupColumns) -> lis
     return [tuple(row[c] for c in levels) for row in rows]
 
 
+def _are_codes(*spellings: str) -> bool:
+    return any(isinstance(text, Labelled) for text in spellings)
+
+
 def _summed(sheet: Sheet, parts: Crossed, labels: list[Row], options: PilotOptions) -> Crossed:
     """One row for each group, in the order in which they first occur."""
     totals = set[int]()
@@ -57,7 +61,7 @@ def _summed(sheet: Sheet, parts: Crossed, labels: list[Row], options: PilotOptio
     for index in kept[:-1]:
         if not parts.rows[index]:
             raise sheet.error(parts.lines[index], _NO_GROUP)
-    names = merged_spellings(sheet, dict.fromkeys(parts.rows[i] for i in kept), lambda *_: False)
+    names = merged_spellings(sheet, dict.fromkeys(parts.rows[i] for i in kept), _are_codes)
     if len(names) > _limits.CATEGORIES:
         raise sheet.error(0, f"there are over {_limits.CATEGORIES:,} groups. Name the column that holds them as group.")
     sums: dict[str, Vector] = {}

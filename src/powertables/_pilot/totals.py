@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from powertables._errors import InputError, shown
-from powertables._files.sheets import Row, Sheet, is_total
+from powertables._files.sheets import Labelled, Row, Sheet, is_total
 from powertables._pilot.categories import chosen_success
 from powertables._pilot.data import Account, Pilot
 from powertables._pilot.options import PilotOptions
@@ -60,7 +60,8 @@ def total_among(
             )
         if not is_total(name) and (wrong or len(names) < 3 or None in vector or not any(vector)):
             continue
-        if not (is_total(name) or choice or (any(names) and _MAYBE_TOTAL.fullmatch(name.casefold()))):
+        name_fits = any(names) and _MAYBE_TOTAL.fullmatch(name.casefold()) and not isinstance(name, Labelled)
+        if not (is_total(name) or choice or name_fits):
             raise UnnamedTotalError(f"the {what} {shown(name) if name else index + 1} is the sum of the others")
         if what == "row" and not name:
             sheet.report_left_out([blame(index, 0)], "a total, which adds up")
@@ -72,7 +73,8 @@ def total_among(
 
 def names_total(label: str) -> bool:
     """Whether a label among others may stand for their total. There, N is rather no, or a size."""
-    return is_total(label) or (len(label) > 1 and bool(_MAYBE_TOTAL.fullmatch(label.casefold())))
+    # A code's label may too, so it is judged as plain text.
+    return is_total(str(label)) or (len(label) > 1 and bool(_MAYBE_TOTAL.fullmatch(label.casefold())))
 
 
 def _sums_by(levels: Sequence[int], parts: Iterable[tuple[Row, Vector]]) -> dict[Row, tuple[int, list[int]]]:

@@ -1,12 +1,13 @@
 """What SPSS and Stata files declare: labels, which stand in the cells in place of codes, and a weight."""
 
 import shlex
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
-from powertables._errors import InputError, shown
+from powertables._errors import shown
 from powertables._files.sheet_numbers import readings
-from powertables._files.sheets import Sheet, column_key
+from powertables._files.sheets import Labelled, Sheet, column_key
+from powertables._pilot.categories import means_missing
 from powertables._pilot.columns import column_named, whole_number
 from powertables._pilot.options import PilotOptions
 
@@ -15,31 +16,43 @@ def _is_code(typed: str, code: str) -> bool:
     return typed == code or bool(set(readings(typed).values()) & set(readings(code).values()))
 
 
-def _label(typed: str, labels: Mapping[str, str]) -> str:
+def _meant(typed: str, names: Mapping[str, str]) -> list[str]:
     """A label that is itself a number comes before the code of that number, since it is what the result shows."""
-    if typed in labels.values():
-        return typed
-    return next((label for code, label in labels.items() if _is_code(typed, code)), typed)
+    if typed in names.values():
+        return [name for name in names.values() if name == typed]
+    by_code = [name for code, name in names.items() if _is_code(typed, code)]
+    by_label = [name for name in names.values() if isinstance(name, Labelled) and name.label == typed]
+    return by_code or by_label or [typed]
+
+
+def _mention_counted(sheet: Sheet, heading: str, options: PilotOptions) -> None:
+    """The labels that any other file would have lost for their words."""
+    for code, name in sheet.declared.value_labels[heading].items():
+        if isinstance(name, Labelled) and name not in options.missing and means_missing(name.label):
+            sheet.notify(
+                f"counted {shown(name)} in {shown(heading)}, as the file does not declare it missing. "
+                f"To leave it out, pass --missing {shlex.quote(code or name)}."
+            )
 
 
 def with_labels(sheet: Sheet, heading: str, place: str, options: PilotOptions) -> PilotOptions:
-    """The options as they hold for one variable, which becomes the rows or the columns: its codes become labels."""
-    if not (labels := sheet.declared.value_labels.get(heading)):
+    """The options as they hold for one variable, which becomes the rows or the columns: its codes become names."""
+    if not (names := sheet.declared.value_labels.get(heading)):
         return options
-    missing = tuple(_label(typed, labels) for typed in options.missing)
-    for code, label in labels.items():
-        if label in missing and not any(typed == label or _is_code(typed, code) for typed in options.missing):
-            raise InputError(
-                f"in {shown(heading)}, the code {code} has the label {shown(label)} too. Name both, or the label.",
-                key="missing",
-            )
+
+    def named(typed: Iterable[str]) -> tuple[str, ...]:
+        return tuple(name for each in typed for name in _meant(each, names))
+
     order = dict(options.order)
-    for name in (name for name in order if column_key(name) in (place, column_key(heading))):
-        order[name] = tuple(_label(typed, labels) for typed in order[name])
+    for variable in (variable for variable in order if column_key(variable) in (place, column_key(heading))):
+        order[variable] = named(order[variable])
     success = options.success
-    if success is not None and place == "columns":
-        success = _label(success, labels)
-    return replace(options, missing=missing, order=order, success=success)
+    # A label that several codes share names no one outcome, and is refused as it was typed.
+    if success is not None and place == "columns" and len(outcomes := _meant(success, names)) == 1:
+        success = outcomes[0]
+    own = replace(options, missing=named(options.missing), order=order, success=success)
+    _mention_counted(sheet, heading, own)
+    return own
 
 
 def with_own_weight(sheet: Sheet, options: PilotOptions) -> PilotOptions:
