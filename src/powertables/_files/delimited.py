@@ -73,13 +73,16 @@ def _has_digit(line: str) -> bool:
     return any(map(str.isdigit, line))
 
 
-def delimited_rows(text: str) -> tuple[Iterator[tuple[int, list[str]]], str]:
-    """Each row with its line's number, and the delimiter, which is empty if there is one column."""
+def delimited_rows(text: str, hidden_lines: list[int] | None = None) -> tuple[Iterator[tuple[int, list[str]]], str]:
+    """Each row with its line's number, and the delimiter, which is empty if there is one column.
+
+    As the rows are read, `hidden_lines` gets the lines with text that is left out because a browser hides it.
+    """
     sample = text[:SAMPLE_CHARACTERS]
     if is_markdown(sample):
         return markdown_rows(text), "|"
     if is_html(sample):
-        return html_rows(text), "<td>"
+        return html_rows(text, [] if hidden_lines is None else hidden_lines), "<td>"
     if is_latex(sample):
         return latex_rows(text), "&"
     if declared := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):

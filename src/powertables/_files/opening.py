@@ -9,7 +9,7 @@ from pathlib import Path
 from powertables import _limits
 from powertables._errors import InputError
 from powertables._files.delimited import delimited_rows
-from powertables._files.sheets import SAMPLE_ROWS, Row, Sheet, without_trailing_gaps
+from powertables._files.sheets import SAMPLE_ROWS, Row, Sheet, listed_lines, without_trailing_gaps
 from powertables._files.statistical import is_statistical, statistical_sheet
 from powertables._files.text_files import decode, read_bytes
 
@@ -61,7 +61,10 @@ class TextFile:
     notices: Sequence[str] = ()
 
     def sheet(self) -> Sheet:
-        sheet = sheet_of_rows(self.path, *delimited_rows(self.text), list(self.notices), trim=True)
+        hidden: list[int] = []
+        sheet = sheet_of_rows(self.path, *delimited_rows(self.text, hidden), list(self.notices), trim=True)
+        if hidden:
+            sheet.notify_left_out(f"text on {listed_lines(hidden, len(hidden))} (the page hides it)")
         if len(self.text) <= _LONGEST_KEPT_TEXT:
             sheet.text = self.text
         return sheet

@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from powertables._errors import InputError, shown
+from powertables._errors import InputError, plural, shown
 
 Row = tuple[str, ...]
 SAMPLE_ROWS = 200
@@ -36,6 +36,13 @@ def is_total(label: str) -> bool:
 def column_key(heading: str) -> str:
     """Headings match whatever their case and spacing."""
     return re.sub(r"[\s_-]+", "_", heading.strip().casefold())
+
+
+def listed_lines(lines: Sequence[int], count: int) -> str:
+    """The first few, and how many more there are of `count` in all."""
+    numbers = [str(line) for line in lines[:LINES_LISTED]]
+    more = f" and {count - len(numbers):,} more" if count > len(numbers) else ""
+    return f"{plural('line', len(lines))} {', '.join(numbers)}{more}"
 
 
 @dataclass(frozen=True)
@@ -104,13 +111,9 @@ class Sheet:
             self.left_out.append(message)
 
     def report_left_out(self, rows: Collection[int], why: str) -> None:
-        if not rows:
-            return
-        numbers = [str(self.lines[row]) for row in sorted(rows)[:LINES_LISTED]]
-        where = ("lines " if len(rows) > 1 else "line ") + ", ".join(numbers)
-        unlisted = self.count(rows) - len(numbers)
-        more = f" and {unlisted:,} more" if unlisted else ""
-        self.notify_left_out(f"{where}{more} ({why})")
+        if rows:
+            where = listed_lines([self.lines[row] for row in sorted(rows)], self.count(rows))
+            self.notify_left_out(f"{where} ({why})")
 
     def leave_out(self, rows: Collection[int], why: str) -> None:
         if not (gone := set(rows)):

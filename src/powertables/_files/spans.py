@@ -7,35 +7,37 @@ from powertables import _limits
 from powertables._errors import InputError
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Spanning:
     text: str
     columns: int = 1
-    rows: int = 1
+    # Infinite for all the rows that follow.
+    rows: float = 1
 
 
 class SpanFiller:
-    """Repeats a spanning cell's text in each place that it covers. One filler serves one table."""
+    """Repeats a spanning cell's text in each place that it covers. No span goes beyond the rows of one filler."""
 
     def __init__(self) -> None:
         # By column, the text that hangs down from above, and for how many more rows.
-        self._hanging: dict[int, tuple[str, int]] = {}
+        self._hanging: dict[int, tuple[str, float]] = {}
 
     def row(self, line: int, cells: Sequence[Spanning]) -> list[str]:
-        """The cells take the places that are not covered from above."""
-        if len(cells) == 1 and not self._hanging:
+        """Each cell starts at the next place that is not covered from above."""
+        if len(cells) == 1 and cells[0].rows == 1 and not self._hanging:
             # A line across the whole table is a title or a section's heading, and is said once.
-            cells = [Spanning(cells[0].text, rows=cells[0].rows)]
-        if sum(cell.columns for cell in cells) > _limits.SPANNED_COLUMNS:
-            raise InputError(f"line {line}: a row may span {_limits.SPANNED_COLUMNS:,} columns. Check its spans.")
+            return [cells[0].text]
         places = {column: text for column, (text, _) in self._hanging.items()}
         self._hanging = {column: (text, left - 1) for column, (text, left) in self._hanging.items() if left > 1}
-        column = 0
+        start = 0
         for cell in cells:
-            for _ in range(cell.columns):
-                while column in places:
-                    column += 1
-                places[column] = cell.text
+            while start in places:
+                start += 1
+            if start + cell.columns > _limits.SPANNED_COLUMNS:
+                raise InputError(f"line {line}: a row may span {_limits.SPANNED_COLUMNS:,} columns. Check its spans.")
+            for column in range(start, start + cell.columns):
+                # Where two spans overlap, the one from above keeps the place.
+                places.setdefault(column, cell.text)
                 if cell.rows > 1:
-                    self._hanging[column] = (cell.text, cell.rows - 1)
+                    self._hanging.setdefault(column, (cell.text, cell.rows - 1))
         return [places.get(column, "") for column in range(max(places, default=-1) + 1)]
