@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from powertables._checking.text_drift import Change, same_numbers
+from powertables._files.xlsx_escapes import unescaped
 
 
 def _values(path: Path) -> dict[str, dict[str, Any]]:
@@ -13,7 +14,7 @@ def _values(path: Path) -> dict[str, dict[str, Any]]:
 
     with path.open("rb") as file, warnings.catch_warnings(action="ignore"):
         return {
-            sheet.title: {
+            unescaped(sheet.title): {
                 cell.coordinate: cell.value for row in sheet.iter_rows() for cell in row if cell.value is not None
             }
             for sheet in openpyxl.load_workbook(file, read_only=True).worksheets
@@ -35,7 +36,7 @@ def workbook_changes(stored: Path, fresh: Path, excused: Collection[str]) -> Ite
             continue
         is_excused = any(name.startswith(title.partition("~")[0]) for name in excused)
         for place in new[title] | old[title]:
-            before, after = (str(sheet[title].get(place, "")) for sheet in (old, new))
+            before, after = (unescaped(str(sheet[title].get(place, ""))) for sheet in (old, new))
             of_figure = not same_numbers(before, after)
             if before != after and not (is_excused and of_figure):
                 yield Change(f"sheet {title}, cell {place}", before, after, of_figure)

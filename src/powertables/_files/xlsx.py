@@ -10,12 +10,12 @@ from decimal import ROUND_HALF_UP, Context, Decimal
 from pathlib import Path
 from typing import Any
 
-import openpyxl
-
 from powertables import _limits
 from powertables._errors import InputError, shown, suggest
 from powertables._files.sheets import Stored
+from powertables._files.xlsx_escapes import unescaped
 from powertables._files.xlsx_markup import Markup, asks_to_be_computed
+from powertables._files.xlsx_package import Package
 
 _LARGEST_UNPACKED = 5 * _limits.DATA_FILE_BYTES
 # In a number format: quoted text, colours and conditions, and padding, fills and escaped characters.
@@ -36,8 +36,12 @@ def _shown_places(number_format: str, number: Decimal) -> tuple[int, int] | None
 
 def _text(cell: Any) -> str:
     value = cell.value
+    if value is None:
+        return ""
     if isinstance(value, bool) or not isinstance(value, int | float):
-        return "" if value is None else unicodedata.normalize("NFC", str(value)).strip()
+        # A line break is the same whichever system typed it.
+        text = unescaped(str(value)).replace("\r\n", "\n").replace("\r", "\n")
+        return unicodedata.normalize("NFC", text).strip()
     number = Decimal(f"{value:.15g}")
     stored = Stored(f"{number:f}")
     if (
@@ -50,20 +54,19 @@ def _text(cell: Any) -> str:
     return stored
 
 
-def _chosen(book: Any, name: str | None, path: Path, notices: list[str]) -> Any:
+def _chosen(sheets: Mapping[str, Any], name: str | None, path: Path, notices: list[str]) -> Any:
     if name is not None:
-        if name not in book.sheetnames:
-            raise InputError(f"there is no sheet {shown(name)}. {suggest(name, book.sheetnames)}")
-        return book[name]
+        if name not in sheets:
+            raise InputError(f"there is no sheet {shown(name)}. {suggest(name, sheets)}")
+        return sheets[name]
     tables, others = list[Any](), list[Any]()
-    for sheet in book.worksheets:
-        sheet.reset_dimensions()
+    for sheet in sheets.values():
         widths = [sum(value is not None for value in row) for row in sheet.iter_rows(max_row=50, values_only=True)]
         if any(widths):
             (tables if sum(width > 1 for width in widths) > 1 and sheet.sheet_state == "visible" else others).append(
                 sheet
             )
-    candidates = tables or others or book.worksheets[:1]
+    candidates = tables or others or list(sheets.values())[:1]
     if len(candidates) > 1:
         titles = ", ".join(sheet.title for sheet in candidates)
         raise InputError(f"several sheets hold data ({titles}). Name one, as in '{path.name}#{candidates[0].title}'.")
@@ -90,21 +93,13 @@ def _filled_down(sheet: Any, starting: Mapping[tuple[int, int], int]) -> Iterato
 
 def workbook_rows(content: bytes, name: str | None, path: Path, notices: list[str]) -> Iterator[tuple[int, list[str]]]:
     try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        # openpyxl warns of styles and extensions that do not touch the values.
+        with zipfile.ZipFile(io.BytesIO(content)) as archive, warnings.catch_warnings(action="ignore"):
             if sum(entry.file_size for entry in archive.infolist()) > _LARGEST_UNPACKED:
                 raise InputError(f"the workbook unpacks to over {_LARGEST_UNPACKED // 10**6} MB. Save the data as CSV.")
-        with warnings.catch_warnings():
-            # openpyxl warns of styles and extensions that do not touch the values.
-            warnings.simplefilter("ignore")
-            sheet = _chosen(
-                openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True), name, path, notices
-            )
-            sheet.reset_dimensions()
-            with (
-                zipfile.ZipFile(io.BytesIO(content)) as archive,
-                archive.open("xl/workbook.xml") as workbook,
-                archive.open(sheet._worksheet_path) as worksheet,
-            ):
+            package = Package(archive)
+            sheet = _chosen(package.sheets(), name, path, notices)
+            with archive.open(package.workbook_part) as workbook, archive.open(sheet._worksheet_path) as worksheet:
                 markup = Markup(worksheet, asks_to_be_computed(workbook))
             if markup.hidden:
                 named = ", ".join(markup.hidden[:5])

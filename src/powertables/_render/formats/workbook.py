@@ -9,6 +9,7 @@ import openpyxl
 from openpyxl.styles import Alignment, Border, Font, Side
 from openpyxl.utils import get_column_letter
 
+from powertables._files.xlsx_escapes import escaped
 from powertables._render.document import Document, Entry, Table
 from powertables._render.formats.escaping import one_line
 from powertables._render.formats.office import without_times
@@ -20,7 +21,7 @@ _BOLD, _RULE = Font(bold=True), Border(bottom=Side(style="thin"))
 
 
 def _put_text(sheet: Any, row: int, column: int, text: str) -> Any:
-    cell = sheet.cell(row, column, one_line(text)[:32_000] or None)
+    cell = sheet.cell(row, column, escaped(one_line(text))[:32_000] or None)
     if cell.value is not None:
         # openpyxl would store text that starts with '=' as a formula.
         cell.data_type, cell.quotePrefix = "s", text.startswith(("=", "+", "-", "@"))
@@ -87,7 +88,7 @@ def workbook(documents: Sequence[Document]) -> bytes:
     book = openpyxl.Workbook()
     book.remove(book.active)
     for document in map(Document.as_data, documents):
-        sheet = book.create_sheet(_sheet_name(document.name, book.sheetnames))
+        sheet = book.create_sheet(_sheet_name(escaped(document.name), book.sheetnames))
         _put_text(sheet, 1, 1, document.title).font = _BOLD
         _put_text(sheet, 2, 1, document.caption)
         row = 3
