@@ -102,28 +102,32 @@ def total_width(columns: Sequence[Measured]) -> float:
     return sum(column.width + GAP for column in columns)
 
 
-def _split(table: Table, columns: Sequence[Measured], room: float) -> list[list[int]]:
+def _split(table: Table, columns: Sequence[Measured], room: float, most_columns: float) -> list[list[int]]:
     """As few panels as fit, as even as they can be, and with spanning headers kept whole where possible."""
     labels = len(table.stub)
     available = room - total_width(columns[:labels])
+    places = most_columns - labels
+
+    def fits(indices: Sequence[int], share: float = 1) -> bool:
+        is_narrow = total_width([columns[index] for index in indices]) <= available * share
+        return is_narrow and len(indices) <= places * share
+
     units = [[index] for index in range(labels, len(columns))]
     for line in reversed(table.header(range(labels, len(columns)))[:-1]):
         spans = [list(range(labels + span.first, labels + span.first + span.count)) for span in line]
-        if all(total_width([columns[index] for index in span]) <= available for span in spans):
+        if all(map(fits, spans)):
             units = spans
 
-    def filled(limit: float) -> list[list[int]]:
-        panels, used = [list[int]()], 0.0
+    def filled(share: float) -> list[list[int]]:
+        panels = [list[int]()]
         for unit in units:
-            size = total_width([columns[index] for index in unit])
-            if panels[-1] and used + size > limit:
-                panels, used = [*panels, []], 0.0
+            if panels[-1] and not fits(panels[-1] + unit, share):
+                panels.append([])
             panels[-1] += unit
-            used += size
         return panels
 
-    fewest = len(filled(available))
-    even = next(panels for share in range(10, 21) if len(panels := filled(available * share / 20)) == fewest)
+    fewest = len(filled(1))
+    even = next(panels for twentieths in range(10, 21) if len(panels := filled(twentieths / 20)) == fewest)
     return [[*range(labels), *panel] for panel in even]
 
 
@@ -145,12 +149,13 @@ class Panel:
         return max([1, *wrapped]) + row.starts_group / 2
 
 
-def panels(table: Table, room: float) -> Iterator[Panel]:
+def panels(table: Table, room: float, most_columns: float = math.inf) -> Iterator[Panel]:
+    """`most_columns` counts the label columns too."""
     # A split would part labels from their figures.
-    if table.unfolded and total_width(_widths(table, room)) > room:
+    if table.unfolded and (len(table.columns) > most_columns or total_width(_widths(table, room)) > room):
         table = table.unfolded
     every = _widths(table, room)
-    for indices in _split(table, every, room):
+    for indices in _split(table, every, room, most_columns):
         columns = [every[index] for index in indices]
         gap = min(GAP + math.floor((room - total_width(columns)) / len(columns)), _WIDEST_GAP)
         yield Panel(table, indices, columns, max(gap, 2))

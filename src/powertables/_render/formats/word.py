@@ -21,6 +21,8 @@ _FONT = "Times New Roman"
 _DIGIT, _STOP, _MARK = 0.5, 0.25, 0.29
 _ROWS_KEPT_TOGETHER, _ROWS_IN_ONE_PIECE = 16, 40
 _A4_WIDTH, _LEAST_MARGIN = 595.0, 50.0
+# Word's limit for one table.
+_MOST_COLUMNS = 63
 
 
 def _run(text: str, properties: str = "") -> str:
@@ -198,7 +200,7 @@ class WordFile:
         xml = [
             self._caption("Table", f"{document.title}{stop} {document.caption}" if document.caption else document.title)
         ]
-        every = [panel for table in document.tables for panel in panels(table, page.room)]
+        every = [panel for table in document.tables for panel in panels(table, page.room, _MOST_COLUMNS)]
         for panel in every:
             if panel is not every[0]:
                 label = _run(f"Table {self.numbers['Table']} ", "<w:b/>")
