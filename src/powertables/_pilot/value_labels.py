@@ -21,7 +21,7 @@ def _meant(typed: str, names: Mapping[str, str]) -> list[str]:
     if typed in names.values():
         return [name for name in names.values() if name == typed]
     by_code = [name for code, name in names.items() if _is_code(typed, code)]
-    by_label = [name for name in names.values() if isinstance(name, Labelled) and name.label == typed]
+    by_label: list[str] = [name for name in names.values() if isinstance(name, Labelled) and name.label == typed]
     return by_code or by_label or [typed]
 
 
