@@ -6,7 +6,7 @@ if TYPE_CHECKING:
     from powertables._api import describe, solve
 
 __all__ = ["__version__", "describe", "solve"]
-__version__ = "1.2.0"
+__version__ = "1.3.0"
 
 
 def __getattr__(name: str) -> Any:
