@@ -12,7 +12,8 @@ import yaml
 from conftest import ROOT, cli, edit, execute
 
 from powertables import _api
-from powertables._cli.main import _parse, main
+from powertables._cli.arguments import parse
+from powertables._cli.main import main
 from powertables._designs.registry import MODULES
 
 PAGES = [ROOT / "README.md", ROOT / "config/README.md", ROOT / "outputs/README.md", *sorted(ROOT.glob("docs/**/*.md"))]
@@ -37,7 +38,7 @@ def only(language):
 def test_configs(text, make):
     if "jobs:" in text:
         words = shlex.split(yaml.safe_load(text)["jobs"]["tables"]["steps"][-1]["run"])
-        assert _parse(words[1:]).junit
+        assert parse(words[1:]).junit
         return
     out = make(text)
     for name in yaml.safe_load(text)["tables"]:

@@ -1,22 +1,22 @@
 """The command serve."""
 
 import errno
-import signal
 import threading
 import webbrowser
 from argparse import Namespace
-from contextlib import closing
 
 import waitress
 
 from powertables import _limits
 from powertables._errors import InputError
+from powertables._pipeline.stopping import stop
 from powertables._web.app import create_app
 from powertables._web.pool import Pool
 
 
 def serve(arguments: Namespace) -> int:
-    with closing(pool := Pool()):
+    pool = Pool()
+    with stop.cleaning_up(pool.close):
         try:
             server = waitress.create_server(
                 create_app(pool),
@@ -30,12 +30,12 @@ def serve(arguments: Namespace) -> int:
         except OSError as error:
             why = "is in use" if error.errno == errno.EADDRINUSE else f"cannot be opened ({error.strerror})"
             raise InputError(f"port {arguments.port} {why}. Choose another with --port, or pass --port 0.") from None
-        pool.warm_up()
+        # loky cannot stop a worker from within the call that starts it.
+        with stop.held_off():
+            pool.warm_up()
         address = f"http://127.0.0.1:{server.effective_port}/"
         print(f"The calculator is at {address} (Ctrl-C stops it).", flush=True)
         if not arguments.no_browser:
             threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
-        # Asked to end, it closes its workers as it does on Ctrl-C.
-        signal.signal(signal.SIGTERM, signal.default_int_handler)
         server.run()
     return 0

@@ -5,7 +5,9 @@ import sys
 from argparse import Namespace
 
 from powertables._errors import InputError, plural
+from powertables._pipeline.faults import UNTOUCHED
 from powertables._pipeline.installation import BUNDLED_CONFIG, STARTER_CONFIG
+from powertables._pipeline.stopping import stop
 
 _MOST_DRIFTS_SHOWN = 100
 
@@ -18,7 +20,7 @@ def init(arguments: Namespace) -> int:
     path = arguments.folder / "config.yaml"
     arguments.folder.mkdir(parents=True, exist_ok=True)
     try:
-        with path.open("xb") as file:
+        with stop.held_off(), path.open("xb") as file:
             file.write(STARTER_CONFIG.read_bytes())
     except FileExistsError:
         raise InputError(f"{path} exists, and was left as it is. Choose another folder, or move it.") from None
@@ -30,9 +32,10 @@ def init(arguments: Namespace) -> int:
 
 
 def run(arguments: Namespace) -> int:
+    stop.last_words = lambda: UNTOUCHED
     from powertables._pipeline.jobs import Run
     from powertables._pipeline.plan import Plan
-    from powertables._pipeline.runner import run_workflow
+    from powertables._pipeline.runner import is_steered, run_workflow
     from powertables._products.gathering import failure_text
 
     config, out = arguments.config or BUNDLED_CONFIG, arguments.out
@@ -40,6 +43,7 @@ def run(arguments: Namespace) -> int:
     for notice in plan.project.notices:
         print(notice, file=sys.stderr)
     run = Run(plan, parallel=arguments.cores != "1")
+    stop.last_words = lambda: "\n".join([*run.kept_edits, f"{run.state_of_outputs} Run again to finish."])
     if (summary := run_workflow(run, config, arguments.cores, arguments.snakemake)) is None:
         return 0
     tables, pictures = (
@@ -49,7 +53,7 @@ def run(arguments: Namespace) -> int:
         _counted(len(names), kind) for names, kind in ((tables, "table"), (pictures, "picture")) if names
     )
     print(f"Wrote {made} to {out}." if run.has_published else f"Up to date: {made} in {out}.")
-    kept = [] if arguments.snakemake else run.kept_edits
+    kept = [] if is_steered(arguments.snakemake) else run.kept_edits
     print("\n".join([*summary["messages"], *kept, summary["verification"]]))
     if summary["failures"]:
         print(
@@ -94,5 +98,6 @@ def check(arguments: Namespace) -> int:
     ):
         if path:
             path.parent.mkdir(parents=True, exist_ok=True)
-            path.write_bytes(content)
+            with stop.held_off():
+                path.write_bytes(content)
     return int(bool(report.drifts))

@@ -8,9 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from powertables._errors import InputError
-from powertables._pipeline.faults import MismatchError, report
+from powertables._pipeline.faults import ALL_NEW, UNTOUCHED, MismatchError, PartlyNewError, report
 from powertables._pipeline.plan import Job, Plan
 from powertables._pipeline.publishing import Publication
+from powertables._pipeline.stopping import stop
 from powertables._pipeline.work_folder import discard_unused, locked, make_work_folder, rewrite_postdated, write_sealed
 from powertables._products.aggregating import aggregate
 from powertables._products.block_files import compute_block
@@ -36,13 +37,15 @@ class Run:
         self.progress: Callable[[Job], None] = lambda job: None
         self.faults: list[InputError | OSError] = []
         self.kept_edits: list[str] = []
-        self.has_published = False
+        self.state_of_outputs = UNTOUCHED
+        self.must_publish = self.has_published = False
 
     def begin(self) -> None:
         make_work_folder(self.plan.out)
         self._held.enter_context(locked(self.plan.work / "lock", wait=False))
         rewrite_postdated(self.plan.work, self.plan.paths(*self.plan.jobs(), self.plan.ending))
 
+    @stop.held_off()
     def end(self) -> None:
         if self._workers:
             self._workers.close()
@@ -61,8 +64,8 @@ class Run:
     def _blocks(self, table: str) -> list[Path]:
         return self.plan.paths(*self.plan.blocks[table].values())
 
-    def compute(self, table: str, start: int | str, stop: int | str) -> None:
-        job = self.plan.blocks[table][cut := (int(start), int(stop))]
+    def compute(self, table: str, start: int | str, end: int | str) -> None:
+        job = self.plan.blocks[table][cut := (int(start), int(end))]
         self._make(job, compute_block, self.plan.tables[table].content, *cut, apart=job.seconds > _WORTH_A_WORKER)
 
     def aggregate(self, table: str) -> None:
@@ -94,14 +97,20 @@ class Run:
 
     def publish(self, only: Collection[str]) -> None:
         plan = self.plan
-        make_work_folder(plan.out)
-        # Tables that are asked for by name are published by several jobs, which share the manifest.
-        with locked(plan.work / "publishing.lock", wait=True):
-            for message in Publication(plan, only).carry_out():
-                self.kept_edits.append(message)
-                report(message)
-            discard_unused(plan.work, set(plan.paths(*plan.jobs(), plan.ending)), only)
-        self.has_published = True
+        with stop.held_off():
+            make_work_folder(plan.out)
+            # Tables that are asked for by name are published by several jobs, which share the manifest.
+            with locked(plan.work / "publishing.lock", wait=True):
+                try:
+                    kept_edits = Publication(plan, only).carry_out()
+                except PartlyNewError as error:
+                    self.state_of_outputs = str(error)
+                    raise
+                self.state_of_outputs, self.has_published = ALL_NEW, True
+                self.kept_edits += kept_edits
+                discard_unused(plan.work, set(plan.paths(*plan.jobs(), plan.ending)), only)
+        for message in kept_edits:
+            report(message)
 
     def verify(self, only: Collection[str], advice: str = "See verification.md.") -> None:
         if (summary := self.summary(only))["failures"]:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from powertables._errors import InputError
+from powertables._pipeline.faults import UNTOUCHED, PartlyNewError
 
 
 def _set_aside(path: Path, backup: Path) -> None:
@@ -33,8 +34,9 @@ def replace_all(out: Path, names: Sequence[str], new: Path, old: Path) -> None:
             _make_like(out / name, new / name)
         except OSError as error:
             left = _put_back(out, names[:done], old)
-            state = f"These files are already new: {', '.join(left)}." if left else "Earlier outputs are untouched."
-            raise InputError(
+            state = f"These files are already new: {', '.join(left)}." if left else UNTOUCHED
+            failure = PartlyNewError if left else InputError
+            raise failure(
                 f"cannot replace {out / name}: {error.strerror}. {state} If that file is open, as in Word or Excel, "
                 "close it. Then run again; finished jobs are kept."
             ) from None

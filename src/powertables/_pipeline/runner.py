@@ -11,16 +11,18 @@ from pathlib import Path
 from typing import Any
 
 from powertables._errors import InputError
-from powertables._pipeline import snakefile
+from powertables._pipeline import handover
 from powertables._pipeline.faults import MismatchError, explained
 from powertables._pipeline.installation import PROFILES, SNAKEFILE
+from powertables._pipeline.internals import unsupported
 from powertables._pipeline.jobs import Run
 from powertables._pipeline.progress import progress_of
-from powertables._pipeline.snakefile import CONFIG_VARIABLE, OUT_VARIABLE
+from powertables._pipeline.stopping import stop
 from powertables._pipeline.work_folder import make_work_folder
 
 _LOG_LINES_SHOWN = 25
 _PATH_OPTIONS = ("--profile=", "--report=")
+_OUR_OPTIONS = ("--profile", "none", "--nocolor", "--quiet", "rules", "progress")
 
 
 def _with_paths(options: Sequence[str]) -> Iterator[str]:
@@ -37,76 +39,71 @@ def _with_paths(options: Sequence[str]) -> Iterator[str]:
             yield str(Path("report.html").absolute())
 
 
-@contextmanager
-def _handed_over(run: Run, config: Path) -> Iterator[None]:
-    """Let the Snakefile find the run, and a cluster's jobs its config."""
-    snakefile.planned.append(run)
-    os.environ.update({CONFIG_VARIABLE: str(config.absolute()), OUT_VARIABLE: str(run.plan.out)})
-    try:
-        yield
-    finally:
-        snakefile.planned.pop()
-        del os.environ[CONFIG_VARIABLE], os.environ[OUT_VARIABLE]
+def is_steered(options: Sequence[str] | None) -> bool:
+    """Whether the user has a say in what Snakemake does, and so is shown its log."""
+    return options is not None and bool(options or os.environ.get("SNAKEMAKE_PROFILE", "none") not in ("", "none"))
 
 
 @contextmanager
-def _interruptible() -> Iterator[None]:
-    """Snakemake swallows an interrupt, which must still end the command as one."""
-    interrupts = []
-
-    def interrupt(number: int, frame: Any) -> None:
-        interrupts.append(number)
-        raise KeyboardInterrupt
-
-    previous = signal.signal(signal.SIGINT, interrupt)
+def _keeping_sigterm() -> Iterator[None]:
+    """Snakemake would put in a handler of its own, which waits for the running jobs and then reports a failure."""
+    install = signal.signal
+    signal.signal = lambda signalnum, handler: None if signalnum == signal.SIGTERM else install(signalnum, handler)
     try:
         yield
     finally:
-        signal.signal(signal.SIGINT, previous)
-        if interrupts:
-            raise KeyboardInterrupt
+        signal.signal = install
 
 
 def _snakemake(words: list[str]) -> int:
     from snakemake.cli import main
 
     try:
-        with chdir("."), _interruptible():
+        with chdir("."), _keeping_sigterm():
             main(words)
     except SystemExit as end:
         return int(bool(end.code))
     return 0
 
 
-def run_workflow(run: Run, config: Path, cores: str, options: Sequence[str] = ()) -> dict[str, Any] | None:
-    """Bring the output folder up to date and give the summary; None if the options led to no publishing."""
+def run_workflow(run: Run, config: Path, cores: str, options: Sequence[str] | None = ()) -> dict[str, Any] | None:
+    """Bring the output folder up to date and give the summary; None if the user's settings led to no publishing.
+
+    With None for `options`, no setting of the user's reaches Snakemake, not even from the environment.
+    """
+    steered = is_steered(options)
     words = ["--snakefile", str(SNAKEFILE), "--workflow-profile", str(PROFILES / "default")]
     words += ["--directory", str(run.plan.work / "snakemake"), "--cores", cores]
-    words += _with_paths(options) if options else ["--nocolor", "--quiet", "rules", "progress"]
+    # Whatever the profile, publishing must happen in this process, which tells the user of it.
+    words += ["--force-use-threads"]
+    words += _with_paths(options or ()) if steered else _OUR_OPTIONS
     make_work_folder(run.plan.out)
     log = io.StringIO()
     with ExitStack() as stack:
-        stack.callback(run.end)
-        stack.enter_context(_handed_over(run, config))
-        if not options:
+        stack.enter_context(stop.cleaning_up(run.end))
+        # These come last, since Snakemake keeps only the last --config.
+        words += stack.enter_context(handover.offered(run, config))
+        if not steered:
             run.progress = stack.enter_context(progress_of(run.unfinished, sys.stderr))
             stack.enter_context(redirect_stderr(log))
             stack.enter_context(redirect_stdout(log))
         failed = _snakemake(words)
-    faults = [explained(fault) for fault in run.faults if not isinstance(fault, MismatchError)]
+    faults = [explained(fault, run.state_of_outputs) for fault in run.faults if not isinstance(fault, MismatchError)]
     if faults or (failed and not run.faults):
-        raise InputError("\n".join(dict.fromkeys(faults)) or _unexplained(log.getvalue()))
-    if options and not run.has_published and not run.faults:
+        raise InputError("\n".join(dict.fromkeys(faults)) or _unexplained(log.getvalue(), run.state_of_outputs))
+    if steered and not run.has_published and not run.faults:
         return None
+    if run.must_publish and not run.has_published:
+        raise unsupported("passed over the job that publishes")
     return run.summary(run.plan.only)
 
 
-def _unexplained(log: str) -> str:
+def _unexplained(log: str, state_of_outputs: str) -> str:
     """For a fault in Snakemake's own work."""
     if code := re.search(r"\[Errno (\d+)\]", log):
-        return explained(OSError(int(code[1]), os.strerror(int(code[1]))))
+        return explained(OSError(int(code[1]), os.strerror(int(code[1]))), state_of_outputs)
     if not log:
-        return "Snakemake has said above why it stopped. Earlier outputs are untouched. To make one table, use --table."
-    message = "the run failed. Earlier outputs are untouched. Run again to go on from the finished jobs."
+        return f"Snakemake has said above why it stopped. {state_of_outputs} To make one table, use --table."
+    message = f"the run failed. {state_of_outputs} Run again to go on from the finished jobs."
     message += " Snakemake's log ends:\n" + "\n".join(log.splitlines()[-_LOG_LINES_SHOWN:])
     return message

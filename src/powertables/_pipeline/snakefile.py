@@ -12,68 +12,71 @@ from typing import Any, NoReturn
 
 from powertables._checking import manifest
 from powertables._errors import InputError, shown
+from powertables._pipeline import handover
 from powertables._pipeline.faults import PREFIX, explained, report
 from powertables._pipeline.installation import BUNDLED_CONFIG, ROOT, SNAKEFILE
+from powertables._pipeline.internals import Internals
 from powertables._pipeline.jobs import Run
 from powertables._pipeline.plan import Job, Plan
 from powertables._pipeline.publishing import Publication
+from powertables._pipeline.stopping import stop
 from powertables._pipeline.work_folder import WORK_FOLDER, was_altered
 
-# `powertables run` passes its paths in these, since Snakemake would parse them as YAML. Jobs on a cluster inherit them.
-CONFIG_VARIABLE, OUT_VARIABLE = "POWERTABLES_CONFIG", "POWERTABLES_OUT"
 _FOLDER_CONFIGS = (Path("config/config.yaml"), Path("config.yaml"))
-# The run that `powertables run` has planned in this process.
-planned: list[Run] = []
 
 
-def _source(workflow: Any, config: Mapping[str, Any]) -> Path | Mapping[str, Any]:
+def _source(snakemake: Internals, config: Mapping[str, Any]) -> Path | Mapping[str, Any]:
     """We read a config file ourselves: YAML's own typing would turn 2:1 into 121 and the label `no` into false."""
-    if Path(workflow.main_snakefile).resolve() not in (SNAKEFILE.resolve(), (ROOT / "Snakefile").resolve()):
+    if snakemake.main_snakefile.resolve() not in (SNAKEFILE.resolve(), (ROOT / "Snakefile").resolve()):
         if mapping := {key: value for key, value in config.items() if key != "out"}:
             return mapping
-    elif unknown := [key for key in workflow.config_settings.config if key != "out"]:
+    elif unknown := [key for key in snakemake.command_line_keys if key != "out"]:
         raise InputError(
             f"--config has no key {shown(unknown[0])}. It takes only 'out'; put the rest in a --configfile."
         )
-    elif len(workflow.overwrite_configfiles) > 1:
+    elif len(snakemake.config_files) > 1:
         raise InputError("give one config file; several are not merged.")
-    elif workflow.overwrite_configfiles:
-        return Path(workflow.overwrite_configfiles[0])
+    elif snakemake.config_files:
+        return snakemake.config_files[0]
     return next((path for path in _FOLDER_CONFIGS if path.is_file()), BUNDLED_CONFIG)
+
+
+@stop.held_off()
+def _write_log(log: Sequence[str], line: str) -> None:
+    for path in log:
+        Path(path).write_text(line + "\n", encoding="utf-8")
 
 
 class Steps:
     """The run as the rules see it. `out` and `work` start their paths, and `failure` is Snakemake's error."""
 
     def __init__(self, workflow: Any, config: Mapping[str, Any], failure: type[Exception]) -> None:
-        self.workflow, self.failure = workflow, failure
+        self.failure = failure
         # The output folder as the config has it, if the rules cannot use that spelling.
         self._respelled: Path | None = None
+        # A command's Snakemake runs two folders down, which keeps the user's path, and any brace, out of the rules.
+        self.out, self.work = "../../", ".."
         try:
-            self.run = self._of_the_command() if OUT_VARIABLE in os.environ else self._of_snakemake(config)
+            self._snakemake = Internals(workflow)
+            self.run = handover.taken(config) or self._of_snakemake(config)
         except (InputError, OSError) as error:
             raise failure(PREFIX + explained(error)) from None
         self.plan = self.run.plan
-
-    def _of_the_command(self) -> Run:
-        # The user's path stays out of the rules, where a brace would start a wildcard. Snakemake runs one folder down.
-        self.out, self.work = "../../", ".."
-        if planned:
-            return planned[-1]
-        return Run(Plan(Path(os.environ[CONFIG_VARIABLE]), Path(os.environ[OUT_VARIABLE])))
+        # Only Snakemake can cancel its jobs on a cluster.
+        stop.must_unwind = self._snakemake.sends_jobs_away
 
     def _of_snakemake(self, config: Mapping[str, Any]) -> Run:
-        out, workflow = Path(str(config.get("out") or "outputs")), self.workflow
+        out, snakemake = Path(str(config.get("out") or "outputs")), self._snakemake
         if re.search("[{}]", str(out)):
             raise InputError(f"Snakemake reads the braces in {out} as a wildcard. Rename it, or use 'powertables run'.")
         # Snakemake backs a file up under its own path, which two steps up would take out of the backups' folder.
         if out.parts.count("..") > 1:
             self._respelled, out = out, Path(os.path.abspath(out))  # noqa: PTH100
         self.out, self.work = f"{out.as_posix()}/".removeprefix("./"), (out / WORK_FOLDER).as_posix()
-        plan = Plan(_source(workflow, config), out)
-        for notice in plan.project.notices if workflow.is_main_process else ():
+        plan = Plan(_source(snakemake, config), out)
+        for notice in plan.project.notices if snakemake.is_main_process else ():
             report(notice)
-        return Run(plan, parallel=workflow.is_main_process and workflow.resource_settings.cores != 1)
+        return Run(plan, parallel=snakemake.is_main_process and snakemake.cores != 1)
 
     @contextmanager
     def _explaining(self, log: Sequence[str] = ()) -> Iterator[None]:
@@ -81,10 +84,9 @@ class Steps:
             yield
         except (InputError, OSError) as error:
             self.run.faults.append(error)
-            report(explained(error))
-            for path in log:
-                with suppress(OSError):
-                    Path(path).write_text(explained(error) + "\n", encoding="utf-8")
+            report(message := explained(error, self.run.state_of_outputs))
+            with suppress(OSError):
+                _write_log(log, message)
             raise self.failure("powertables has said why above.") from None
 
     def begin(self) -> None:
@@ -98,7 +100,7 @@ class Steps:
             if output[0].startswith(f"{self.work}/") and output[0] not in self._planned_files:
                 raise InputError("the config or its files changed during the run. Run again.")
             step(*arguments)
-            Path(log[0]).write_text(f"Done in {time.perf_counter() - start:.2f} s.\n", encoding="utf-8")
+            _write_log(log, f"Done in {time.perf_counter() - start:.2f} s.")
 
     def files(self, jobs: Iterable[Job]) -> list[str]:
         return [f"{self.work}/{path}" for job in jobs for path in job.outputs]
@@ -108,20 +110,23 @@ class Steps:
         return set(self.files([*self.plan.jobs(), self.plan.ending]))
 
     def to_publish(self, only: Sequence[str], published: str, verified: str = "") -> list[str]:
-        """The finished files. Snakemake reads neither them nor the output folder, so the job that publishes is forced,
-        as by --forcerun, if the two differ. A mismatch forces the job that verifies, which may be the same one."""
-        forced, jobs = self.workflow.dag.forcefiles, self.plan.published_jobs(only)
+        """The finished files. Snakemake reads neither them nor the output folder, so the job that publishes is forced
+        if the two differ. A mismatch forces the job that verifies, which may be the same one."""
+        altered: list[Job] = []
+        has_failures = False
         try:
             altered = [job for job in self.plan.jobs(only) if any(map(was_altered, self.plan.paths(job)))]
-            forced.update(self.files(altered))
-            if altered or Publication(self.plan, only).is_needed():
-                forced.add(published)
-            elif self.run.summary(only)["failures"]:
-                forced.add(verified or published)
+            self.run.must_publish = bool(altered) or Publication(self.plan, only).is_needed()
+            has_failures = not self.run.must_publish and self.run.summary(only)["failures"]
         except (InputError, OSError):
             # The job is the one to say what is wrong.
-            forced.add(published)
-        return self.files(jobs)
+            self.run.must_publish = True
+        with self._explaining():
+            if self.run.must_publish:
+                self._snakemake.force([*self.files(altered), published])
+            elif has_failures:
+                self._snakemake.force([verified or published])
+        return self.files(self.plan.published_jobs(only))
 
     @property
     def respelled_files(self) -> list[str]:

@@ -14,6 +14,7 @@ from filelock import FileLock, Timeout
 from powertables._checking.manifest import stored_checksum
 from powertables._errors import InputError
 from powertables._pipeline.faults import explained
+from powertables._pipeline.stopping import stop
 
 WORK_FOLDER = ".powertables"
 _STAGES = ("tables", "pictures", "shared", "folder")
@@ -22,16 +23,18 @@ _OF_EARLIER_RELEASES = ("specs", "blocks", "cells", "figures", "receipts", "clai
 
 def write(path: Path, chunks: Iterable[bytes]) -> None:
     """A crash or a full disk never leaves half a file under its real name."""
-    path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_name(f"{uuid.uuid4().hex}.partial")
-    try:
-        with partial.open("xb") as file:
+    with stop.cleaning_up(lambda: partial.unlink(missing_ok=True)):
+        # Nothing may appear in a folder that a stop is clearing.
+        with stop.held_off():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            file = partial.open("xb")
+        with file:
             file.writelines(chunks)
             file.flush()
             os.fsync(file.fileno())
-        partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)
+        with stop.held_off():
+            partial.replace(path)
 
 
 def _seal_of(path: Path) -> Path:
@@ -41,7 +44,9 @@ def _seal_of(path: Path) -> Path:
 def write_sealed(path: Path, chunks: Iterable[bytes]) -> None:
     """With its checksum beside it, since a find-and-replace over the output folder reaches the work folder too."""
     write(path, chunks)
-    _seal_of(path).write_text(str(stored_checksum(path)))
+    checksum = stored_checksum(path)
+    with stop.held_off():
+        _seal_of(path).write_text(str(checksum))
 
 
 def was_altered(path: Path) -> bool:
