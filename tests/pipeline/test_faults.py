@@ -6,7 +6,7 @@ import shutil
 import signal
 import subprocess
 import sys
-import time
+from contextlib import closing
 from pathlib import Path
 
 import psutil
@@ -15,18 +15,11 @@ from conftest import SMALL_CONFIG, cli, contents, edit, execute, need
 
 from powertables._pipeline.faults import explained
 from powertables._pipeline.jobs import Run
-from powertables._pipeline.work_folder import locked
+from powertables._pipeline.work_folder import locked, was_altered
 from powertables._workers import Workers
 
 RUN = ["run", "config.yaml", "--out", "out"]
 SLOW = "  slow: {test: k_proportions, grid: {p: [0.3, 0.4], n: {from: 10, to: 30}, method: simulated, reps: 800000}}\n"
-
-
-def wait_for(condition):
-    deadline = time.monotonic() + 300
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
 
 
 def is_free(out):
@@ -38,11 +31,9 @@ def is_free(out):
     return True
 
 
-def has_ended(process):
-    try:
-        return process.status() == psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return True
+def wait_for_a_block(process):
+    """A line of progress comes once a job's files are written, and the slow table's blocks are most of the work."""
+    assert process.stderr.readline().endswith("% done\n")
 
 
 @pytest.mark.parametrize(("kill", "cores"), [(os.kill, "2"), pytest.param(os.killpg, "1", marks=pytest.mark.slow)])
@@ -52,18 +43,20 @@ def test_a_killed_run_goes_on_from_its_finished_jobs(kill, cores, project):
     (project / "config.yaml").write_text(SMALL_CONFIG + SLOW)
     command = [sys.executable, "-m", "powertables", *RUN, "--cores", cores]
     blocks = "out/.powertables/tables/slow/*/*.npz"
-    with subprocess.Popen(command, cwd=project, start_new_session=True, stderr=subprocess.DEVNULL) as process:
-        wait_for(lambda: list(project.glob(blocks)))
-        # Snakemake records a job as finished a moment after its file appears, and repeats one killed in between.
-        time.sleep(0.05)
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen(command, cwd=project, start_new_session=True, **pipes) as process:
+        wait_for_a_block(process)
         assert not is_free(project / "out")
         workers = psutil.Process(process.pid).children()
         kill(process.pid, signal.SIGKILL)
-    finished = {path: path.stat().st_mtime_ns for path in project.glob(blocks)}
+        process.wait()
+        # The workers share this pipe, so it ends only when they have.
+        process.stdout.read()
+    finished = {path: path.stat().st_mtime_ns for path in project.glob(blocks) if not was_altered(path)}
+    assert finished
     assert bool(workers) == (cores == "2")
-    wait_for(lambda: all(map(has_ended, workers)))
     assert contents(project / "out") == before
-    wait_for(lambda: is_free(project / "out"))
+    assert is_free(project / "out")
     cli(*RUN, cwd=project)
     assert {path: path.stat().st_mtime_ns for path in finished} == finished
     assert len((project / "out/slow.cells.csv").read_text().splitlines()) == 22
@@ -75,7 +68,7 @@ def test_ctrl_c_is_no_failure(cores, project):
     (project / "config.yaml").write_text(SMALL_CONFIG + SLOW)
     command = [sys.executable, "-m", "powertables", *RUN, "--cores", cores]
     with subprocess.Popen(command, cwd=project, start_new_session=True, stderr=subprocess.PIPE, text=True) as process:
-        wait_for(lambda: list(project.glob("out/.powertables/tables/slow/*/*.npz")))
+        wait_for_a_block(process)
         os.killpg(process.pid, signal.SIGINT)
         said = process.communicate()[1]
     assert process.returncode == 130 and said.endswith("powertables: stopped.\n") and "memory" not in said
@@ -264,3 +257,29 @@ def test_a_worker_that_dies_is_reported_and_one_that_fails_says_why():
         workers.call(divmod, 1, 0)
     assert workers.call(os.getpid) == workers.call(os.getpid) != os.getpid()
     workers.close()
+
+
+@pytest.mark.parametrize("has_noticed", [False, True])
+def test_workers_that_died_while_idle_are_replaced(has_noticed):
+    with closing(Workers()) as workers:
+        first = psutil.Process(workers.call(os.getpid))
+        first.kill()
+        if has_noticed:
+            psutil.wait_procs([first])
+        assert workers.call(os.getpid) != first.pid
+
+
+def test_closed_workers_start_no_process():
+    (workers := Workers()).close()
+    with pytest.raises(ValueError, match="is stopping"):
+        workers.call(os.getpid)
+
+
+def test_a_fault_after_publishing_does_not_call_the_outputs_untouched(project, monkeypatch):
+    def fail(*_):
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    edit(project / "config.yaml", "df: [1, 2]", "df: [1, 2, 3]")
+    monkeypatch.setattr(Run, "verify", fail)
+    assert "The new outputs are all in place." in cli(*RUN, cwd=project, status=2).stderr
+    assert "df=3" in (project / "out/sizes.csv").read_text()
