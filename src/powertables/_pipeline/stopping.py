@@ -74,19 +74,21 @@ class _Stop:
                 clean_up()
 
     def _receive(self, number: int, frame: object) -> None:
-        if not self._signal:
-            self._signal = number
-            self._begin_if_due()
+        if self._signal:
+            return
+        self._signal = number
+        # Whatever fails from here on does so because of the signal, and its complaints would mislead.
+        with suppress(OSError):
+            self._terminal = os.dup(_STDERR)
+            for stream in (_STDOUT, _STDERR):
+                os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
+        self._begin_if_due()
 
     def _begin_if_due(self) -> None:
         if not self._signal or self._depth_of_main_thread or self._has_begun:
             return
         self._has_begun = True
-        # Whatever fails from here on does so because of the stop, and its complaints would mislead.
-        with suppress(OSError):
-            self._terminal = os.dup(_STDERR)
-            for stream in (_STDOUT, _STDERR):
-                os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
+        # It is never released, so no other thread writes again.
         self._gate.acquire()
         threading.Timer(_SECONDS_TO_CLEAN_UP, self._exit).start()
         if self.must_unwind():
