@@ -56,11 +56,13 @@ def test_a_job_needs_no_environment(project, cluster, tmp_path):
     assert "No drift" in cli("check", config, "--out", "out", cwd=folder).stdout
 
 
-@pytest.mark.parametrize("number", [signal.SIGTERM, pytest.param(signal.SIGINT, marks=pytest.mark.slow)])
-def test_a_stop_cancels_the_clusters_jobs(number, project, cluster):
+@pytest.mark.parametrize(
+    ("number", "hangs"), [(signal.SIGTERM, ""), pytest.param(signal.SIGINT, "yes", marks=pytest.mark.slow)]
+)
+def test_a_stop_cancels_the_clusters_jobs(number, hangs, project, cluster):
     before = contents(project / "out")
     edit(project / "config.yaml", "df: [1, 2]", "df: [1, 2, 3]")
-    done = cli(*RUN, cwd=project, status=128 + number, env=cluster | {"BARE_SIGNAL": number.name})
+    done = cli(*RUN, cwd=project, status=128 + number, env=cluster | {"BARE_SIGNAL": number.name, "BARE_HANGS": hangs})
     assert Path(cluster["BARE_LOG"]).read_text() == "submitted\ncancelled\n"
     assert done.stderr.endswith("Earlier outputs are untouched. Run again to finish.\npowertables: stopped.\n")
     assert contents(project / "out") == before

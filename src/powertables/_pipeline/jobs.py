@@ -45,7 +45,6 @@ class Run:
         self._held.enter_context(locked(self.plan.work / "lock", wait=False))
         rewrite_postdated(self.plan.work, self.plan.paths(*self.plan.jobs(), self.plan.ending))
 
-    @stop.held_off()
     def end(self) -> None:
         if self._workers:
             self._workers.close()

@@ -93,6 +93,10 @@ class Steps:
         with self._explaining():
             self.run.begin()
 
+    def end(self) -> None:
+        with stop.held_off():
+            self.run.end()
+
     def do(self, output: Sequence[str], log: Sequence[str], step: Callable[..., object], *arguments: Any) -> None:
         start = time.perf_counter()
         with self._explaining(log):

@@ -64,7 +64,7 @@ class _Stop:
 
     @contextmanager
     def cleaning_up(self, clean_up: Callable[[], object]) -> Iterator[None]:
-        """Like `finally`, and also on a stop."""
+        """Like `finally`, and also on a stop. The timer's thread may call `clean_up`, which must not use `held_off`."""
         self._clean_ups.append(clean_up)
         try:
             yield

@@ -3,6 +3,7 @@
 import os
 import signal
 import subprocess
+import threading
 
 from snakemake_interface_executor_plugins.executors.base import SubmittedJobInfo
 from snakemake_interface_executor_plugins.executors.remote import RemoteExecutor
@@ -37,3 +38,5 @@ class Executor(RemoteExecutor):
 
     def cancel_jobs(self, active_jobs):
         note("cancelled")
+        if os.environ.get("BARE_HANGS"):
+            threading.Event().wait()
