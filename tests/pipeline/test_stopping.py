@@ -62,7 +62,7 @@ def signalled(project, tmp_path):
 
 
 def last_words(done, number):
-    assert done.returncode == 128 + number, done.stderr
+    assert done.returncode == (0 if "serve" in done.args else 128 + number), done.stderr
     *lines, last = [line for line in done.stderr.splitlines() if line and not line.endswith("% done")]
     assert last == "powertables: stopped."
     return lines

@@ -15,7 +15,7 @@ from powertables._web.pool import Pool
 
 
 def serve(arguments: Namespace) -> int:
-    pool = Pool()
+    pool, stop.is_failure = Pool(), False
     with stop.cleaning_up(pool.close):
         try:
             server = waitress.create_server(

@@ -26,6 +26,8 @@ class _Stop:
         self.last_words: Callable[[], str] = lambda: ""
         # Whether the main thread has work of its own to undo, as when Snakemake has jobs on a cluster.
         self.must_unwind: Callable[[], bool] = lambda: False
+        # A signal is how a server is meant to end, so there it is no failure.
+        self.is_failure = True
         self._signal = 0
         self._has_begun = False
         self._terminal = _STDERR
@@ -106,7 +108,7 @@ class _Stop:
             message = "\n" + f"{self.last_words()}\npowertables: stopped.\n".lstrip()
             os.write(self._terminal, message.encode(sys.getfilesystemencoding(), "backslashreplace"))
         finally:
-            os._exit(_SIGNALLED + self._signal)
+            os._exit(_SIGNALLED + self._signal if self.is_failure else 0)
 
 
 stop = _Stop()
