@@ -56,6 +56,19 @@ def _withholding_stderr() -> Iterator[None]:
             os.set_inheritable(_STDERR, True)
 
 
+@contextmanager
+def _withholding_hang_up() -> Iterator[None]:
+    """loky's tracker of semaphores must outlive a closed terminal, as it does Ctrl-C. A second one would complain."""
+    if not hasattr(signal, "SIGHUP"):
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGHUP])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
 class Workers:
     """Started as needed and kept for the next call. Each has an executor to itself, so it can be stopped alone."""
 
@@ -69,7 +82,9 @@ class Workers:
     def _new(self) -> Executor:
         from loky import ProcessPoolExecutor
 
-        self._all.add(worker := ProcessPoolExecutor(1, initializer=_prepare, initargs=(os.getpid(),), env=_ENVIRONMENT))
+        with _withholding_hang_up():
+            worker = ProcessPoolExecutor(1, initializer=_prepare, initargs=(os.getpid(),), env=_ENVIRONMENT)
+        self._all.add(worker)
         return worker
 
     def _stop(self, worker: Any) -> None:
