@@ -51,6 +51,8 @@ def with_cell(content):
         "1<script>write('<td>7')</script><style>td { top: 7 }</style>0",
         "<template><b>7</b>7<tr><td>7<td>7</template>10",
         "1</div>0",
+        "<span hidden/>7</span>10",
+        "<noscript>7</noscript><canvas>7</canvas><svg><path/><desc>7</desc></svg>10",
         "<table hidden><tr><td>7<td>7<tr><td>7<td>7</table>10",
         "<table><tr><td>10<td>(33%)</table>",
         "<table><tr><td><table><tr><td>10</table></table>",
@@ -65,6 +67,8 @@ def test_a_cell_holds_what_a_browser_shows(content, saved):
     [
         (".key { display: none }", 10),
         ("@charset 'utf-8'; /* keys */ h1, td span.key{visibility:hidden}", 10),
+        ("TD SPAN.key { DISPLAY: NONE }", 10),
+        (".KEY { display: none }", 110),
         ("<!-- #first { display: none } -->", 10),
         ("#first { display: none } .key { display: inline }", 10),
         (".key.on { display: inline } .key { display: none }", 110),
@@ -75,6 +79,25 @@ def test_a_cell_holds_what_a_browser_shows(content, saved):
 def test_the_pages_own_style_sheet_may_hide_text(css, count, saved):
     page = f"<style>{css}</style>" + with_cell("<span id=first class='key on'>1</span>10")
     assert describe(saved(page))["counts"][0][0] == count
+
+
+@pytest.mark.parametrize(
+    ("style", "count"),
+    [
+        ("<style media='print, Screen'>%s</style>", 10),
+        ("<style media=print>%s</style>", 110),
+        ("<noscript><style>%s</style></noscript>", 110),
+    ],
+)
+def test_only_a_style_sheet_for_the_screen_hides_text(style, count, saved):
+    page = style % "b { display: none }" + with_cell("<b>1</b>10")
+    assert describe(saved(page))["counts"][0][0] == count
+
+
+@pytest.mark.parametrize("content", ["10<sup>2</sup>", "10<sub>2</sub>", "<del>1</del>10"])
+def test_digits_that_stand_apart_do_not_join_a_count(content, saved):
+    with pytest.raises(ValueError, match="must be a whole number"):
+        describe(saved(with_cell(content)))
 
 
 @pytest.mark.parametrize(

@@ -50,6 +50,10 @@ class Elements(HTMLParser):
         super().__init__()
         self._open: list[Element] = []
 
+    @property
+    def innermost(self) -> Element:
+        return self._open[-1]
+
     def opened(self, element: Element) -> None:
         raise NotImplementedError
 
@@ -73,17 +77,17 @@ class Elements(HTMLParser):
             self._close_to(len(self._open) - 1)
 
     def handle_startendtag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
+        """In HTML, the slash of <span/> closes nothing."""
         self.handle_starttag(tag, attrs)
-        self._end((tag,), _TEXT_BOUNDS)
 
     def handle_endtag(self, tag: str) -> None:
         if tag == "template":
             self._end((tag,), ())
         elif tag == "table" or tag in _PARENTS:
             self._end((tag,), _TABLE_BOUNDS)
-        elif tag in (_Break.P, _Break.BR) and self._depth_of((tag,), _TEXT_BOUNDS) is None:
-            self.handle_startendtag(tag, [])
         else:
+            if tag in (_Break.P, _Break.BR) and self._depth_of((tag,), _TEXT_BOUNDS) is None:
+                self.handle_starttag(tag, [])
             self._end((tag,), _TEXT_BOUNDS)
 
     def parse_marked_section(self, i: int, report: int = 1) -> int:

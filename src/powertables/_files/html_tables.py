@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 
 from powertables._errors import InputError
 from powertables._files.html_elements import BLOCK, CELLS, ROW_GROUPS, Element, Elements
-from powertables._files.html_styles import Look, Styles
+from powertables._files.html_styles import Look, Styles, holds_on_screen
 from powertables._files.spans import SpanFiller, Spanning
 
 _CELL_TAG = re.compile(r"<t[dh][\s>]", re.IGNORECASE)
@@ -19,6 +19,8 @@ _OPENING = re.compile(
 )
 # The HTML standard's limits.
 _MOST_COLUMNS_SPANNED, _MOST_ROWS_SPANNED = 1000, 65534
+# A raised digit is a footnote's mark or a power, and a struck one is withdrawn. Neither may join the figure beside it.
+_SET_APART = {"sup": "^", **dict.fromkeys(("del", "s", "strike"), "struck:")}
 # These hold code, which is nobody's data.
 _CODE = frozenset(("script", "style", "template"))
 
@@ -123,9 +125,11 @@ class _Page(Elements):
         elif element.tag == "table":
             self._flows[-1].end_line()
             self._tables.append(_Table())
-        elif element.tag == "sup" and look.is_visible:
-            # A raised digit is a footnote's mark or a power, and must not join the figure before it.
-            self._flows[-1].pieces.append("^")
+        elif element.tag in _SET_APART and look.is_visible:
+            self._flows[-1].pieces.append(_SET_APART[element.tag])
+        elif element.tag == "sub" and look.is_visible and "".join(self._flows[-1].pieces[-1:])[-1:].isdigit():
+            # After a letter it is part of a name, as in p1.
+            self._flows[-1].pieces.append("_")
         else:
             self._break_at(element.tag)
 
@@ -150,7 +154,7 @@ class _Page(Elements):
             if data.strip():
                 flow.line = flow.line or self.getpos()[0]
                 self.shows_cells |= flow is not self.flow
-        elif self.cdata_elem == "style" and "template" not in look.names:
+        elif self.cdata_elem == "style" and holds_on_screen(self.innermost, look):
             self._styles.add(data)
         elif data.strip() and look.names.isdisjoint(_CODE) and not look.names.isdisjoint(CELLS):
             self.hidden_lines.add(self.getpos()[0])
