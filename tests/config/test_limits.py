@@ -40,6 +40,12 @@ def test_no_solved_number_of_clusters_passes_the_limit():
     assert "more than 1e15 observations" in past.note
 
 
+def test_no_solved_cluster_size_passes_the_limit():
+    results = solve("cluster_means", d=[1e-7, 1e-4], icc=0, n=1e7, power=0.8)
+    assert results.status.tolist() == ["unattainable", "ok"]
+    assert "within the limits" in results.note[0]
+
+
 @pytest.mark.parametrize(
     "given", [{"p": 0.5}, {"p": 0.5, "share": 0.9}, {"p1": 0.5, "p2": 0, "method": "wilson"}], ids=str
 )

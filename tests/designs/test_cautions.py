@@ -157,12 +157,18 @@ def simulated_cluster_power(d, clusters, mean_size, icc, size_cv, replicates=40_
 
 
 @pytest.mark.parametrize(
-    ("d", "size", "icc", "size_cv", "true"), [(0.5, 20, 0, 1.2, 0.774), (0.6, 30, 0.001, 0.7, 0.785)]
+    ("d", "size", "icc", "size_cv", "true"),
+    [(0.5, 20, 0, 1.2, 0.774), (0.6, 30, 0.001, 0.7, 0.785), (1, 100, 0.005, 1.5, 0.736)],
 )
 def test_a_few_unequal_clusters_lose_power(d, size, icc, size_cv, true):
     row = one("cluster_means", d=d, cluster_size=size, icc=icc, size_cv=size_cv, power=0.8)
     assert simulated_cluster_power(d, row.n, size, icc, size_cv) == pytest.approx(true, abs=0.01)
     assert direction(row.note) == 1
+
+
+def test_clusters_of_hardly_more_than_one_are_checked_however_many():
+    row = one("cluster_means", d=1, n=25, cluster_size=1.2, icc=0.5, size_cv=0.7, alpha=0.005)
+    assert direction(row.note) == -1
 
 
 def test_a_known_icc_is_doubted_beyond_forty_clusters_at_a_small_alpha():

@@ -128,3 +128,15 @@ def test_a_side_that_a_simulation_misses_is_not_found(make):
     grid = "{p1: [0.05, 0.5], n: 30, power: 0.8, method: [exact, simulated], reps: 500}"
     out = make(f"tables: {{t: {{test: two_proportions, grid: {grid}, rows: [p1, method], formats: csv}}}}")
     assert pd.read_csv(out / "t.csv").p2_lower.tolist()[:2] == ["unattainable", "not found"]
+
+
+def test_ranks_that_cannot_reject_are_the_tests_own_limit():
+    notes = solve("wilcoxon", n=[3, 4], method="lehmann_corrected", alpha=0.03, power=0.9).note
+    assert ["formula's verdict" in note for note in notes] == [False, True]
+
+
+@pytest.mark.parametrize(("given", "alpha"), [({"n": 3}, 2 / 20), ({"n": 5, "type": "paired"}, 2 / 32)])
+def test_ranks_reject_at_the_alpha_that_is_found_for_them(given, alpha):
+    row = one("wilcoxon", d=3, power=0.3, find="alpha", confirm=True, **given)
+    assert row.alpha == pytest.approx(alpha, rel=1e-11)
+    assert row.true_power > 0.8

@@ -292,6 +292,8 @@ class OfOneDifference(Model):
 
     hypothesis = Hypothesis()
     compared: Comparands
+    # If not, power is sure to rise as the margin moves away from the truth.
+    error_depends_on_margin = True
 
     def effect(self, cells: Cells) -> Array:
         raise NotImplementedError
@@ -311,7 +313,8 @@ class OfOneDifference(Model):
 
     def margin_direction(self, cells: Cells) -> Direction:
         assert self.hypothesis.aim
-        return self.hypothesis.aim.margin_direction(self.effect(cells), self.widest_margin(cells))
+        direction = self.hypothesis.aim.margin_direction(self.effect(cells), self.widest_margin(cells))
+        return replace(direction, monotone=not self.error_depends_on_margin)
 
     def obstacles(self, cells: Cells) -> Iterable[Remarked]:
         return self.hypothesis.obstacles(self.effect(cells), self.compared.values)

@@ -18,6 +18,8 @@ from powertables._numerics.roots import increasing_root
 
 # Up to this many pairs of scores, as in two groups of 50, the null distribution is counted exactly.
 MOST_EXACT_PAIRS = 2_500
+# A p-value that equals the level is not above it for a rounding error.
+SAME_LEVEL = 1 + 1e-12
 _LOGISTIC_SCALE, _LAPLACE_SCALE = np.sqrt(3) / np.pi, np.sqrt(0.5)
 # By this many SDs no two distributions overlap, to the last bit.
 _APART = 60.0
@@ -142,7 +144,8 @@ def critical_value(sizes: tuple[int, ...], level: float) -> float:
     if (most := _most(sizes)) > MOST_EXACT_PAIRS:
         return float(normal_critical(level) * np.sqrt(null_variance(np.array(sizes, dtype=float))) + 0.5)
     tails = np.cumsum(_null_counts(sizes))
-    rejected = np.count_nonzero(tails <= Fraction(repr(level)) * tails[-1])
+    # With room to spare over a level at which `smallest_p` only just counts as significant.
+    rejected = np.count_nonzero(tails <= Fraction(level) * Fraction(SAME_LEVEL) ** 2 * tails[-1])
     # Halfway to the first value that does not reject.
     return float(most / 2 - rejected + 0.5)
 

@@ -13,27 +13,42 @@ import scipy
 from powertables._numerics.arrays import Array, divide, total
 
 _SIZE_NODES, _GROUP_NODES = 12, 4
-# Below this share of the squared mean, a variance is taken as none, as the gamma's shape would overflow.
-_LEAST_VARIANCE = 1e-12
+# Squared CVs and shares are kept this far from their ends, where the distributions' shapes would overflow.
+_LEAST = 1e-6
 
 
-def _gamma_nodes(mean: Array, variance: Array, count: int) -> tuple[Array, Array]:
-    """Values by node and cell, and their chances: Gauss and Hermite's rule, carried over by the quantiles."""
+def _normal_nodes(count: int) -> tuple[Array, Array]:
+    """Gauss and Hermite's rule: its points as a column of probabilities, and their chances."""
     scores, weights = np.polynomial.hermite_e.hermegauss(count)
-    shape = 1 / np.maximum(divide(variance, mean**2), _LEAST_VARIANCE)
-    values = scipy.special.gammaincinv(shape, scipy.special.ndtr(scores)[:, None]) * mean / shape
-    return values, weights / weights.sum()
+    return scipy.special.ndtr(scores)[:, None], weights / weights.sum()
+
+
+def _added_worth(others: Array, shape: Array, icc: Array) -> tuple[Array, Array]:
+    """The mean and the squared CV of what a cluster is worth beyond its first member."""
+    points, chances = _normal_nodes(_SIZE_NODES)
+    drawn = scipy.special.gammaincinv(shape, points) * others / shape
+    added = drawn * (1 - icc) / (1 + drawn * icc)
+    mean = total(chances[:, None] * added)
+    return mean, divide(total(chances[:, None] * (added - mean) ** 2), mean**2)
+
+
+def _over_the_mean(points: Array, shape: Array, squared_cv: Array) -> Array:
+    """Quantiles of a beta distribution with a mean of 1, this spread, and the lower tail of a gamma of this shape.
+
+    A small cluster is worth its members, so the lower tail is the sizes'. A large one is worth at most 1 / icc.
+    """
+    share = np.clip((1 - shape * squared_cv) / (1 + squared_cv), _LEAST, 1 - _LEAST)
+    return np.asarray(scipy.special.betaincinv(shape, shape * (1 - share) / share, points) / share)
 
 
 def typical_worths(clusters: Array, mean_size: Array, cv: Array, icc: Array) -> Iterator[tuple[float, Array]]:
     """Typical trials, each with its chance and the one worth for every cluster that gives its standard error.
 
-    Sizes are 1 plus a gamma number, as in the simulation, and so is the mean worth of a group's clusters.
+    Sizes are 1 plus a gamma number, as in the simulation.
     """
-    others, chances = _gamma_nodes(mean_size - 1, (cv * mean_size) ** 2, _SIZE_NODES)
-    excess = others * (1 - icc) / (1 + others * icc)
-    mean = total(chances[:, None] * excess)
-    variance = total(chances[:, None] * (excess - mean) ** 2)
-    groups = [zip(*_gamma_nodes(mean, variance / count, _GROUP_NODES), strict=True) for count in clusters]
-    for (first, chance1), (second, chance2) in product(*groups):
-        yield chance1 * chance2, total(1 / clusters) / total(1 / (clusters * (1 + np.stack((first, second)))))
+    shape = np.clip(divide(mean_size - 1, cv * mean_size) ** 2, _LEAST, 1 / _LEAST)
+    (mean, squared_cv), (points, chances) = _added_worth(mean_size - 1, shape, icc), _normal_nodes(_GROUP_NODES)
+    worths = [1 + mean * _over_the_mean(points, shape * count, squared_cv / count) for count in clusters]
+    for first, second in product(range(_GROUP_NODES), repeat=2):
+        spread = 1 / (clusters[0] * worths[0][first]) + 1 / (clusters[1] * worths[1][second])
+        yield chances[first] * chances[second], total(1 / clusters) / spread

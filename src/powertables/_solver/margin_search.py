@@ -73,9 +73,10 @@ def _search(question: Question, row: int, cell: Cells, direction: Direction, n: 
         return _ENOUGH_AT_ANY if np.all(direction.from_null) else _NONE_NEEDED
     if power(high)[0] < target[0]:
         # A formula whose variance depends on the margin can lose power again at a wide one.
-        if model.curve != "noisy":
+        may_peak = not direction.monotone and model.curve != "noisy"
+        if may_peak:
             _, low, high = scan(lambda x, _: power(x) - target, high)
-        if model.curve == "noisy" or np.isinf(high[0]):
+        if not may_peak or np.isinf(high[0]):
             return _SHORT_WITH_NONE if narrows else short_with_any
     if model.curve == "smooth":
         x = increasing_root(lambda x, _: probit(power(x)) - probit(target), 1 / np.sqrt(n), low, high)[0]

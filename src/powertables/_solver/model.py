@@ -124,7 +124,7 @@ class Model:
         raise NotImplementedError
 
     def margin_direction(self, cells: Cells) -> Direction:
-        """Where to look for a margin, in a design that can leave it out. Power must rise along it."""
+        """Where to look for a margin, in a design that can leave it out. Power rises along it at first."""
         raise NotImplementedError
 
     def details(self, cells: Cells, sizes: Array) -> Mapping[str, Any]:

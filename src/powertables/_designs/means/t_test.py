@@ -65,6 +65,8 @@ _AMPLE_DF = 30
 
 
 class Student(OfOneDifference):
+    error_depends_on_margin = False
+
     def __init__(self, cells: Cells, name: str, least: int = 2) -> None:
         self.name, self.type, self.is_welch = name, cells["type"], "sds" in cells
         self.groups = Groups.of(cells, 1 + (self.type in ("two_sample", "crossover")), least)

@@ -50,6 +50,7 @@ from powertables._solver.groups import Groups
 from powertables._solver.model import Direction, Model, Remarked
 from powertables._solver.parameters import LARGEST_EFFECT, Parameter
 from powertables._solver.phrases import Key, Phrase, Remark, idle, phrase, remark
+from powertables._solver.question import given_n
 
 _NAME = Name("Wilcoxon test")
 # By type: the test's name, what it compares, and what is shifted.
@@ -148,7 +149,13 @@ class _Formula(_OfRanks):
 
     def can_reject(self, alpha: Array, sizes: Array) -> Array:
         smallest_p = once_per_value(lambda *each: ranks.smallest_p(each), *sizes.astype(float))
-        return np.asarray(smallest_p <= self.hypothesis.level(alpha.astype(float)) * (1 + 1e-12))
+        return np.asarray(smallest_p <= self.hypothesis.level(alpha.astype(float)) * ranks.SAME_LEVEL)
+
+    def is_exact(self, cells: Cells) -> bool | Array:
+        """No effect is found for a design that cannot reject, and that is true of the test itself."""
+        if cells["unknown"] not in ("d", "p_superior"):
+            return False
+        return ~self.can_reject(cells["alpha"], self.groups.whole(given_n(self, cells)))
 
     def is_as_in_gpower(self, cell: Cells) -> bool:
         """It takes only a shift, rounds unequal groups in its own way, and does not skip a size that cannot reject."""

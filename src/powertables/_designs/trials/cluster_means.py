@@ -20,7 +20,7 @@ power of 0.8, `z` overstates it by 0.09 with 5 clusters in each group, 0.04 with
 takes each group's number of participants as fixed. With a few unequal clusters that number varies, so every method can
 overstate power, even with no ICC: by 0.1 with 4 clusters in each group and a `size_cv` of 1.2. So each cell is held
 against the t test's power, averaged over the sizes that the clusters may have, and a note says which way it is off by
-over 0.03. A cell with no note is within about 0.04.
+over 0.03. A cell with no note is within about 0.04, or 0.05 with two or three very unequal clusters in a group.
 """
 
 from collections.abc import Callable, Iterable, Sequence

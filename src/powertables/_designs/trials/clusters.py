@@ -30,8 +30,8 @@ _LARGEST_CLUSTER = 1e9
 # Beyond the root of 3, the formula would have larger clusters give less information.
 _LARGEST_CV = 1.5
 _FEW_CLUSTERS = 40
-# Within these, the design effect gives the power of unequal clusters to about 0.01. The second bounds the squared CV of
-# the number of participants in a group.
+# Within these, the design effect gives the power of unequal clusters to about 0.01. They bound the CV of a cluster's
+# members beyond the first, and the squared CV of a group's members.
 _WIDE_CV, _UNSTEADY_GROUP = 0.7, 0.02
 _NUMBERS_PER_CLUSTER = 6
 
@@ -127,8 +127,8 @@ def effective(cells: Cells, sizes: Array) -> Array:
 
 def over_uneven_sizes(power: Callable[[Cells, Array], Array], cells: Cells, sizes: Array, usual: Array) -> Array:
     """The mean of a power over the sizes that the clusters may turn out to have; `usual` where they hardly matter."""
-    found, cv = np.array(usual), cells["size_cv"]
-    if (at := np.flatnonzero((cv > _WIDE_CV) | (cv**2 / sizes.min(axis=0) > _UNSTEADY_GROUP))).size:
+    found, size, cv = np.array(usual), cells["cluster_size"], cells["size_cv"]
+    if (at := np.flatnonzero((cv * size > _WIDE_CV * (size - 1)) | (cv**2 / sizes.min(axis=0) > _UNSTEADY_GROUP))).size:
         cells, sizes = cells.take(at), sizes[:, at]
         trials = uneven_clusters.typical_worths(sizes, cells["cluster_size"], cells["size_cv"], cells["icc"])
         independent = cells.put(icc=cells.filled(0.0), size_cv=cells.filled(0.0))
@@ -147,10 +147,13 @@ class Clustered(OfOneDifference):
         # With one cluster to a group, nothing tells the treatment from the cluster.
         self.groups = Groups.of(cells, 2, least=2)
         self.unit = replace(self.groups.unit, member="cluster")
-        clusters = cells.get("n", 0) * float(sum(self.groups.ratios)) + sum(self.groups.fixed)
-        if np.any(clusters * cells.get("cluster_size", 1) > _limits.SAMPLE_SIZE):
+        if "cluster_size" in cells.given and np.any(cells["cluster_size"] > self._room_in_a_cluster(cells)):
             message = f"the clusters together may have at most {_limits.SAMPLE_SIZE:g} members. Lower this or n."
             raise InputError(message, key="cluster_size")
+
+    def _room_in_a_cluster(self, cells: Cells) -> Array:
+        clusters = cells.get("n", 1) * float(sum(self.groups.ratios)) + sum(self.groups.fixed)
+        return cells.filled(np.minimum(_limits.SAMPLE_SIZE / clusters, _LARGEST_CLUSTER))
 
     def largest_n(self, cells: Cells) -> Array:
         return np.floor(super().largest_n(cells) / cells.get("cluster_size", 1))
@@ -164,8 +167,8 @@ class Clustered(OfOneDifference):
     def directions(self, cells: Cells, unknown: str) -> Sequence[Direction]:
         if unknown != "cluster_size":
             return super().directions(cells, unknown)
-        too_weak = "no {} gives this power with so few clusters, however large"
-        return [Direction(unknown, _LARGEST_CLUSTER - 1, 1.0, whole=True, too_weak=too_weak)]
+        too_weak = "no {} within the limits gives this power with so few clusters"
+        return [Direction(unknown, np.floor(self._room_in_a_cluster(cells)) - 1, 1.0, whole=True, too_weak=too_weak)]
 
     def futility(self, cells: Cells) -> InputError | None:
         if cells["unknown"] != "cluster_size":

@@ -83,6 +83,8 @@ class _OfRates(ratios.OfTwoRates):
 
 
 class Formula(_OfRates, NormalTest):
+    error_depends_on_margin = False
+
     def kinds(self, cells: Cells) -> Iterable[Array]:
         is_poisson = cells["dispersion"] == 0
         return [at for at in map(np.flatnonzero, (is_poisson, ~is_poisson)) if at.size]
