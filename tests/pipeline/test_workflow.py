@@ -160,6 +160,14 @@ def test_a_dry_run_claims_nothing_and_loses_nothing(project):
     assert {path: path.read_bytes() for path in project.glob("out/.powertables/tables/*/*/*")} == work
 
 
+@pytest.mark.parametrize("target", ["all", "../../sizes.md"])
+def test_a_target_may_follow_snakemakes_options(target, project):
+    made = (project / "out/sizes.md").read_bytes()
+    (project / "out/sizes.md").unlink()
+    cli(*RUN, "--", "--quiet", "--", target, cwd=project)
+    assert (project / "out/sizes.md").read_bytes() == made
+
+
 def test_a_mismatch_fails_the_run_and_leaves_the_report(project):
     edit(project / "sizes.csv", "964", "965")
     for _ in range(2):

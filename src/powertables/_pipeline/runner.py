@@ -81,8 +81,9 @@ def run_workflow(run: Run, config: Path, cores: str, options: Sequence[str] | No
     log = io.StringIO()
     with ExitStack() as stack:
         stack.enter_context(stop.cleaning_up(run.end))
-        # These come last, since Snakemake keeps only the last --config.
-        words += stack.enter_context(handover.offered(run, config))
+        # Snakemake keeps only the last --config, and takes all that follows a bare -- for targets.
+        last_option = [*words, "--"].index("--")
+        words[last_option:last_option] = stack.enter_context(handover.offered(run, config))
         if not steered:
             run.progress = stack.enter_context(progress_of(run.unfinished, sys.stderr))
             stack.enter_context(redirect_stderr(log))
@@ -103,7 +104,10 @@ def _unexplained(log: str, state_of_outputs: str) -> str:
     if code := re.search(r"\[Errno (\d+)\]", log):
         return explained(OSError(int(code[1]), os.strerror(int(code[1]))), state_of_outputs)
     if not log:
-        return f"Snakemake has said above why it stopped. {state_of_outputs} To make one table, use --table."
+        mend = "To make one table, use --table."
+        if is_steered(()):
+            mend = "SNAKEMAKE_PROFILE names a profile; to run without it, add: -- --profile none"
+        return f"Snakemake has said above why it stopped. {state_of_outputs} {mend}"
     message = f"the run failed. {state_of_outputs} Run again to go on from the finished jobs."
     message += " Snakemake's log ends:\n" + "\n".join(log.splitlines()[-_LOG_LINES_SHOWN:])
     return message

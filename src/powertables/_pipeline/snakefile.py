@@ -101,7 +101,8 @@ class Steps:
         start = time.perf_counter()
         with self._explaining(log):
             # A job in a process of its own, as on a cluster, reads the config anew.
-            if output[0].startswith(f"{self.work}/") and output[0] not in self._planned_files:
+            is_work = output[0].startswith(f"{self.work}/") and not output[0].startswith(f"{self.work}/../")
+            if is_work and output[0] not in self._planned_files:
                 raise InputError("the config or its files changed during the run. Run again.")
             step(*arguments)
             _write_log(log, f"Done in {time.perf_counter() - start:.2f} s.")
