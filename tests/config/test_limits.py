@@ -69,7 +69,7 @@ def test_a_count_too_wide_for_memory_is_not_summed(given, monkeypatch):
             for setting, words in (
                 (f"notes: [{'a, ' * 21}]", "key 'notes': it has 21 entries, and the limit is 20. Join or remove some."),
                 (f"title: {'a' * 301}", "key 'title': it has 301 characters, and the limit is 300. Shorten it."),
-                ("digits: 1.5", "key 'digits': expected a whole number, and found '1.5'."),
+                ("digits: 1.5", "key 'digits': expected an integer, and found '1.5'."),
                 ("font_size: 2", "key 'font_size': '2' is out of range. It must be at least 6."),
                 ("floats: maybe", "key 'floats': expected true or false, and found 'maybe'."),
             )

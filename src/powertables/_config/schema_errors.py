@@ -22,9 +22,9 @@ _WRONG_KIND = {
 # The braces take what the validator tells of the error, and `found` what was typed.
 _WRONG_VALUE = {
     "value_error": "{error}",
-    "int_type": "expected a whole number.",
-    "int_parsing": "expected a whole number, and found {found}.",
-    "int_parsing_size": "expected a small whole number, and found {found}.",
+    "int_type": "expected an integer.",
+    "int_parsing": "expected an integer, and found {found}.",
+    "int_parsing_size": "expected a small integer, and found {found}.",
     "bool_type": "expected true or false.",
     "bool_parsing": "expected true or false, and found {found}.",
     "literal_error": "expected {expected}, and found {found}.",
