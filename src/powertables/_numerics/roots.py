@@ -17,6 +17,11 @@ _SECANT_STEPS = 12
 _MOST_STEPS = 300
 
 
+def among(function: Callback, positions: Array) -> Callback:
+    """For a search of only the problems at these positions."""
+    return lambda x, at: function(x, positions[at])
+
+
 def increasing_root(function: Callback, guess: Array, low: Any, high: Any, *, tolerance: float = 1e-13) -> Array:
     """Where an increasing function of a positive variable crosses zero.
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from powertables._numerics.arrays import Array
 from powertables._numerics.distributions import probit
-from powertables._numerics.roots import Callback, bisect, first_bracket, first_whole, increasing_root
+from powertables._numerics.roots import Callback, among, bisect, first_bracket, first_whole, increasing_root
 from powertables._solver.answer import NOT_FOUND, PRECISION, Answer
 from powertables._solver.cells import Cells
 from powertables._solver.model import Direction, Model
@@ -110,8 +110,8 @@ def _search(model: Model, cells: Cells, answer: Answer, direction: Direction) ->
     starts_above = (x == -np.inf) & ~at_chance & (extent > 0)
     x[at_chance] = 0
     if model.curve != "noisy" and (at := np.flatnonzero(~np.isfinite(x) & (extent > 0))).size:
-        short, below, above = scan(_among(surplus, at), extent[at])
-        x[at], falls[at] = _root_within(_among(surplus, at), below, above), starts_above[at] & np.isfinite(short)
+        short, below, above = scan(among(surplus, at), extent[at])
+        x[at], falls[at] = _root_within(among(surplus, at), below, above), starts_above[at] & np.isfinite(short)
     if model.curve != "noisy" and (at := np.flatnonzero(np.isfinite(x) & (x > extent * _AT_THE_END))).size:
         # Power can leap at the end of the range, where nothing varies, and that is no solution.
         x[at[surplus(x[at], at) > _LEAP]] = np.inf
@@ -139,9 +139,5 @@ def _likely_crossing(model: Model, direction: Direction, surplus: Callback, n: A
 def _root_within(surplus: Callback, below: Array, above: Array) -> Array:
     """An infinite upper end stands for no bracket, and is given back."""
     root, at = above.copy(), np.flatnonzero(np.isfinite(above) & (below < above))
-    root[at] = increasing_root(_among(surplus, at), (below[at] + above[at]) / 2, below[at], above[at])
+    root[at] = increasing_root(among(surplus, at), (below[at] + above[at]) / 2, below[at], above[at])
     return root
-
-
-def _among(surplus: Callback, positions: Array) -> Callback:
-    return lambda x, at: surplus(x, positions[at])

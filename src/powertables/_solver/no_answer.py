@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from powertables._numerics.arrays import Array
-from powertables._numerics.roots import Callback, first_bracket
+from powertables._numerics.roots import Callback, among, first_bracket
 from powertables._solver.answer import NOT_FOUND, UNATTAINABLE, Answer
 from powertables._solver.cells import Cells
 from powertables._solver.goals import POWER
@@ -38,7 +38,7 @@ def scan(surplus: Callback, extent: Array) -> tuple[Array, Array, Array]:
     below, above = np.full(len(extent), np.nan), np.full(len(extent), np.inf)
     at = np.flatnonzero(np.isfinite(short))
     below[at], above[at] = first_bracket(
-        lambda x, i: surplus(x, at[i]), lambda rung: np.maximum(_SHARES[rung] * extent[at], short[at]), len(_SHARES)
+        among(surplus, at), lambda rung: np.maximum(_SHARES[rung] * extent[at], short[at]), len(_SHARES)
     )
     # A curve that only touches zero is not negative there, and needs no bracket.
     return short, np.where(np.isnan(below), above, below), above

@@ -167,8 +167,7 @@ class FromMeans(ChiSquareModel):
             return between_deviance(events / exposure, exposure, False), np.full(events.shape[1], self.count - 1)
 
         rough, at = np.array(power), typical_tables.has_small_counts(self._variances(cells, sizes).min(axis=0))
-        if at.size:
-            rough[at] = typical_tables.rejection_rates(cells, sizes, at, statistics)
+        rough[at] = typical_tables.rejection_rates(cells, sizes, at, statistics)
         return rough
 
     def _variances(self, cells: Cells, sizes: Array) -> Array:

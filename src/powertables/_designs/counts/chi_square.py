@@ -163,8 +163,7 @@ class PilotTable(EffectSize):
             return table_statistics.independence(counts.reshape(*joint.shape, -1), "pearson")
 
         rough, at = np.array(power), typical_tables.has_small_counts(sizes[0] * min(joint.min(), null.min()))
-        if at.size:
-            rough[at] = typical_tables.rejection_rates(cells, sizes, at, statistics)
+        rough[at] = typical_tables.rejection_rates(cells, sizes, at, statistics)
         return rough
 
 

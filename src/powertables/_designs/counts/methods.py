@@ -174,7 +174,7 @@ class Noncentral(CountModel, ChiSquareModel):
         if self.populations.shape == (1, 2):
             critical = chi_square_critical(1, cells["alpha"][at])
             rough[at] = rough_power.one_group(sizes[0, at], true[0, 0, at], null[0, 0, at], critical)
-        elif at.size:
+        else:
             rough[at] = typical_tables.rejection_rates(cells, sizes, at, statistics)
         return rough
 

@@ -149,7 +149,7 @@ class Formula(_OfTrend, NormalTest):
         true, null, z = self.populations.true(cells), self.populations.null(cells, sizes), self.z(cells)
         at = np.flatnonzero((np.minimum(true, null).min(axis=1) * sizes).min(axis=0) < _MANY_EVENTS)
         rough = np.array(power)
-        for position, near, here in typical_tables.sharing_tables(cells, sizes, at) if at.size else ():
+        for position, near, here in typical_tables.sharing_tables(cells, sizes, at):
             events = rough_power.multinomial_tables(near, true[..., position])[:, 0]
             values = self.statistic(cells, near[:, None], events)
             ordered = np.sort(np.concatenate([side * values for side in self.hypothesis.sides]))

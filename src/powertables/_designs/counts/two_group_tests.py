@@ -137,5 +137,7 @@ class SimulatedTwoGroups(AppliedToTwoGroups, Simulated):
         large, mend = self.past_limits(sizes)
         if self.statistic == "fisher":
             large = total(sizes) > _MOST_FOR_FISHER
-            mend = "Fisher's test is past its limit of 2e7 observations. Use statistic yates, which agrees with it."
+            mend = (
+                "Fisher's test is past its limit of 2e7 observations. Use statistic yates, which agrees with it there."
+            )
         return refused | large, mend if large.any() else advice

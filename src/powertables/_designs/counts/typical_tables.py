@@ -26,6 +26,8 @@ def sharing_tables(cells: Cells, sizes: Array, at: Array) -> Iterator[tuple[int,
 
     Gives one cell's position, the sizes to draw its tables with, and which of the cells `at` share them.
     """
+    if not at.size:
+        return
     mantissa, exponent = np.frexp(sizes[:, at])
     near = np.ldexp(np.rint(np.ldexp(mantissa, _SIGNIFICANT_BITS)), exponent - _SIGNIFICANT_BITS)
     firsts, codes = distinct([*near, *([cells["scale"][at]] if "scale" in cells else [])])
