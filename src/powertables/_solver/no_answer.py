@@ -26,7 +26,7 @@ _SHARES = np.concatenate(
         [1.0],
     )
 )
-_OF_FORMULA = "{}; that is the formula's verdict, and need not hold for the test itself"
+_OF_FORMULA = "{} (the formula's verdict, which need not hold for the test itself)"
 _OF_SIMULATION = "{}, as far as the simulation can tell"
 
 
